@@ -1,0 +1,1 @@
+"""Direction rules, line searches, the name table and `minimize`."""

@@ -1,0 +1,36 @@
+"""The tuned conjugate-gradient direction."""
+
+from dataclasses import dataclass
+
+from algos import Array, Event, Iterate
+
+from .method import MODEL, gradient_step
+
+RESTART_CYCLES = 6  # Restart after this many times n iterations, when conjugacy is long lost.
+
+
+@dataclass(frozen=True)
+class DaiKou:
+    """Dai and Kou's truncated β (SIAM J. Optim. 23, 2013), with restarts.
+
+    d is scaled so that t = 1 would be exact if the curvature along the last step still held.
+    """
+
+    def __call__(self, here: Iterate) -> Array:
+        age, before, g = here.memory.get(MODEL), here.previous, here.grad
+        here.memory[MODEL] = 0
+        if age is None or before is None:
+            return gradient_step(here)
+        s, y = here.x - before.x, g - before.grad
+        sy, gy, gs, ss, gg = s.dot(y), g.dot(y), g.dot(s), s.dot(s), g.dot(g)
+        # Powell's test: consecutive gradients are orthogonal while the directions are conjugate.
+        if sy > 0 and age < RESTART_CYCLES * g.size and abs(gg - gy) <= gg:
+            beta = max((gy - y.dot(y) / sy * gs) / sy, 0.5 * gs / ss)
+            d: Array = beta * s - g
+            slope = beta * gs - gg
+            if slope < 0:
+                here.memory[MODEL] = age + 1
+                d *= -slope / d.dot(d) * (ss / sy)
+                return d
+        here.note(Event.RESET)
+        return gradient_step(here)

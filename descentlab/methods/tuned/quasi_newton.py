@@ -1,0 +1,126 @@
+"""BFGS with a dense inverse, and with limited memory."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from algos import Array, Iterate, require_count
+
+from .method import MODEL, gradient_step
+
+
+def secant_pair(here: Iterate, before: Iterate) -> tuple[Array, Array, float]:
+    """s, y and sᵀy, with y scaled to the curvature at the *new* point.
+
+    sᵀy is the mean curvature over the step. The cubic through both values and slopes gives
+    the curvature at its end (Biggs, 1971), which is what the next step meets.
+    """
+    s, y = here.x - before.x, here.grad - before.grad
+    curvature, fall = float(s.dot(y)), before.fun - here.fun
+    if curvature > 0 and fall > 1e-8 * abs(here.fun):
+        ratio = min(max(6 * (fall + float(s.dot(here.grad))) / curvature - 2, 0.1), 10.0)
+        y *= ratio
+        curvature *= ratio
+    return s, y, curvature
+
+
+class _DenseInverse:
+    """The inverse Hessian as scale·matrix, so that rescaling costs nothing."""
+
+    def __init__(self) -> None:
+        self.matrix: Array | None = None
+        self.scale = 1.0
+
+    def update(self, s: Array, y: Array, sy: float, sBs: float) -> None:
+        if self.matrix is None:
+            self.matrix, self.scale, sBs = np.eye(s.size), float(sy / y.dot(y)), 0.0
+        My = self.matrix.dot(y)
+        yHy = float(y.dot(My)) * self.scale
+        # BFGS soon corrects a matrix that is too large but is slow with one that is too small,
+        # so it is only ever scaled up (Al-Baali, 1998).
+        growth = min(math.sqrt(sBs / yHy), 100.0) if sBs > yHy > 0 else 1.0
+        self.scale *= growth
+        # The update is a·ssᵀ − (s·Myᵀ + My·sᵀ)/sᵀy, formed in one pass over the matrix.
+        a = (1 + growth * yHy / sy) / sy / self.scale if self.scale else math.nan
+        basis = np.array((s, My))
+        self.matrix += basis.T.dot(np.array(((a, -1 / sy), (-1 / sy, 0.0))).dot(basis))
+
+
+@dataclass(frozen=True)
+class ScaledBFGS:
+    """Self-scaling BFGS on the inverse Hessian, in O(n²) per iteration."""
+
+    dense = True
+
+    def __call__(self, here: Iterate) -> Array:
+        model, before = here.memory.get(MODEL), here.previous
+        if model is None or before is None:
+            here.memory[MODEL] = _DenseInverse()
+            return gradient_step(here)
+        s, y, sy = secant_pair(here, before)
+        if 0 < sy < math.inf:
+            model.update(s, y, sy, sBs=-before.step * before.step * before.slope)
+        if model.matrix is None:
+            return gradient_step(here)
+        d: Array = model.matrix.dot(here.grad) * -model.scale
+        return d
+
+
+class _RecentPairs:
+    """The last pairs in a ring, over the first matrix scale·I.
+
+    Both loops of the two-loop recursion are solves with R, the triangle of products sᵢᵀyⱼ in
+    which pair i is no newer than pair j. Keeping R⁻¹ turns them into matrix-vector products
+    (Byrd, Nocedal and Schnabel, 1994).
+    """
+
+    def __init__(self, capacity: int, size: int) -> None:
+        self.steps, self.changes = np.empty((capacity, size)), np.empty((capacity, size))
+        self.curvatures, self.inverse = np.zeros(capacity), np.zeros((capacity, capacity))
+        self.scale, self.count = 1.0, 0
+
+    def update(self, s: Array, y: Array, sy: float) -> None:
+        slot = self.count % len(self.steps)
+        self.count += 1
+        used = min(self.count, len(self.steps))
+        self.steps[slot], self.changes[slot], self.curvatures[slot] = s, y, sy
+        inverse = self.inverse[:used, :used]
+        inverse[slot] = inverse[:, slot] = 0
+        inverse[:, slot] = inverse.dot(self.steps[:used].dot(y)) / -sy
+        inverse[slot, slot] = 1 / sy
+        self.scale = sy / y.dot(y)
+
+    def direction(self, grad: Array) -> Array:
+        used = min(self.count, len(self.steps))
+        steps, changes, inverse = self.steps[:used], self.changes[:used], self.inverse[:used, :used]
+        alpha = inverse.dot(steps.dot(grad))
+        d: Array = alpha.dot(changes)
+        d -= grad
+        d *= self.scale
+        d -= (self.curvatures[:used] * alpha + changes.dot(d)).dot(inverse).dot(steps)
+        return d
+
+
+@dataclass(frozen=True)
+class LimitedMemoryBFGS:
+    """L-BFGS over the last `memory` pairs: by default 20, or 10 above 10,000 variables."""
+
+    memory: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.memory is not None:
+            require_count("memory", self.memory, 1)
+            if self.memory > 1000:
+                raise ValueError(f"memory must be at most 1000 pairs, not {self.memory}")
+
+    def __call__(self, here: Iterate) -> Array:
+        model, before, size = here.memory.get(MODEL), here.previous, here.x.size
+        if model is None or before is None:
+            capacity = self.memory or (20 if size <= 10_000 else 10)
+            here.memory[MODEL] = _RecentPairs(int(capacity), size)
+            return gradient_step(here)
+        s, y, sy = secant_pair(here, before)
+        if 0 < sy < math.inf:
+            model.update(s, y, sy)
+        return model.direction(here.grad) if model.count else gradient_step(here)
