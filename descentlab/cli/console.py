@@ -1,0 +1,54 @@
+"""Standard output that survives any console or a closed pipe, and progress on a terminal."""
+
+import io
+import os
+import shutil
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from ..experiments.workers import Progress
+from ..views.layout import NARROWEST, WIDEST, paragraph
+
+
+def set_up() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
+def width() -> int:
+    return max(NARROWEST, min(shutil.get_terminal_size((WIDEST, 24)).columns, WIDEST))
+
+
+def show(*blocks: str) -> None:
+    """Print the blocks with blank lines between. If the reader has gone, the work goes on."""
+    try:
+        print("\n\n".join(blocks), flush=True)
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def say(sentence: str) -> None:
+    show(paragraph(sentence, width()))
+
+
+def complain(message: str) -> None:
+    print(message, file=sys.stderr)
+
+
+@contextmanager
+def progress(activity: str) -> Iterator[Progress | None]:
+    """A counter on stderr that erases itself, or None when stderr is not a terminal."""
+    if not sys.stderr.isatty():
+        yield None
+        return
+
+    def write(text: str, end: str = "") -> None:
+        print(f"\r{text:40}", end=end, file=sys.stderr, flush=True)
+
+    write(f"{activity} ...")
+    try:
+        yield lambda done, total: write(f"{activity} {done}/{total}")
+    finally:
+        write("", end="\r")

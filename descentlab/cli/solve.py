@@ -1,0 +1,62 @@
+"""The `solve` command."""
+
+from argparse import Namespace
+from collections.abc import Sequence
+
+from ..experiments import course
+from ..experiments.runner import Record
+from ..formula import Formula, from_formula
+from ..views import plot_files, tables
+from ..views.layout import paragraph
+from . import arguments
+from .pipeline import run_and_present
+
+DESCRIPTION = """\
+Minimise a formula from a start, with its exact gradient and Hessian.
+Exit 0 if any method succeeded, 1 if none did, 2 for bad input."""
+EXAMPLES = (
+    'solve "100(y - x^2)^2 + (1 - x)^2" --x0 -1.2,1',
+    'solve "10x - ln x" --x0 1 --method damped --steps',
+    'solve "f(v, u) = (u - 1)^2 + cosh v" --x0 "[2 3]" --json',
+)
+
+_MAX_SHOWN_VARIABLES = 6
+
+
+def add_arguments(parser: arguments.Parser) -> None:
+    parser.add_argument("formula", metavar="FORMULA", help="in quotes; see docs/formulas.md")
+    parser.add_argument("--x0", type=arguments.start, help="the start, such as -1.2,1 (required)")
+    arguments.add_run_flags(parser)
+    parser.add_argument("--steps", action="store_true", help="print each run's iteration table")
+    arguments.add_output_flags(parser)
+
+
+def run(flags: Namespace) -> int:
+    formula = from_formula(flags.formula, flags.x0)
+    if flags.x0 is None:
+        raise ValueError(f"--x0 is required: give a start for {', '.join(formula.variables)}")
+    methods = flags.method or course.CONDITIONS
+    tasks = course.grid([(None, formula)], methods, tol=flags.tol, max_iter=flags.max_iter)
+
+    def describe(records: Sequence[Record], width: int) -> list[str]:
+        steps = [tables.steps(run, width) for run in records if flags.steps]
+        results = tables.details(records, width), tables.misses(records, width)
+        return [_derivation(formula, width), *steps, *results]
+
+    records = run_and_present(tasks, describe, plot_files.sheets, flags, jobs=1)
+    return 0 if any(run.result.success for run in records) else 1
+
+
+def _derivation(formula: Formula, width: int) -> str:
+    names = formula.variables
+    lines = [f"f({', '.join(names)}) = {formula.name}", f"Variables, in order: {', '.join(names)}"]
+    for order, title in ((1, "Gradient"), (2, "Hessian (symmetric)")):
+        entries = formula.derivatives(order) if len(names) <= _MAX_SHOWN_VARIABLES else None
+        if entries is None:
+            lines.append(f"{title}: exact, but too long to print")
+            continue
+        lines.append(f"{title}:")
+        for variables, text in entries.items():
+            top = "df" if order == 1 else "d2f"
+            lines.append(f"  {top}/{' '.join(f'd{name}' for name in variables)} = {text}")
+    return "\n".join(paragraph(line, width, " " * 6) for line in lines)

@@ -1,0 +1,1 @@
+"""Problems, the runner, the course's cases and the three studies."""

@@ -1,0 +1,30 @@
+"""How large a formula may be, and the error for one that cannot be used."""
+
+MAX_LENGTH = 4_000
+MAX_NESTING = 30
+MAX_VARIABLES = 100
+MAX_EXPONENT = 1_000
+MAX_HESSIAN_SIZE = 100_000  # Operations, as `tree.hessian_size` estimates them.
+
+_CONTEXT = 35
+
+
+class FormulaError(ValueError):
+    """A formula that cannot be used. `column` counts from 1, or is None for the whole text."""
+
+    def __init__(self, cause: str, column: int | None = None, text: str = "") -> None:
+        super().__init__(cause, column, text)
+        self.cause, self.column, self.text = cause, column, text
+
+    def __str__(self) -> str:
+        if self.column is None:
+            return self.cause
+        first = max(0, self.column - 1 - _CONTEXT)
+        excerpt = self.text[first : self.column + _CONTEXT]
+        shown = "".join(char if char.isprintable() else " " for char in excerpt)
+        return f"column {self.column}: {self.cause}\n  {shown}\n  {'^':>{self.column - first}}"
+
+
+def ambiguous(what: str, first: str, second: str, column: int, remedy: str = "") -> FormulaError:
+    remedy = remedy or "write the one you mean"
+    return FormulaError(f"{what} is ambiguous: it could be {first} or {second}; {remedy}", column)

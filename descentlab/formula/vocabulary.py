@@ -1,0 +1,42 @@
+"""The functions and constants that a formula may name, and their values."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+CONSTANTS = {"pi": math.pi, "e": math.e}
+
+_TRIGONOMETRIC = ("sin", "cos", "tan", "sinh", "cosh", "tanh")
+_DIRECT = ("exp", "log", "log2", "log10", "sqrt", *_TRIGONOMETRIC)
+_INVERSE = tuple(f"a{name}" for name in _TRIGONOMETRIC)
+_RECIPROCAL = dict(zip(("csc", "sec", "cot", "csch", "sech", "coth"), _TRIGONOMETRIC, strict=True))
+
+# From each lower-case spelling to the name used inside.
+FUNCTIONS = {name: name for name in (*_DIRECT, *_INVERSE, *_RECIPROCAL)}
+FUNCTIONS |= {"ln": "log", "cosec": "csc"} | {f"arc{name}": f"a{name}" for name in _TRIGONOMETRIC}
+
+NOT_SMOOTH = ("abs", "max", "min", "sign", "sgn", "floor", "ceil", "round")
+
+GREEK = {"alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "iota", "kappa"}
+GREEK |= {"lambda", "mu", "nu", "rho", "sigma", "tau", "upsilon", "phi", "chi", "psi", "omega"}
+
+
+def _values(functions: dict[str, Callable[..., Any]], number: type) -> dict[str, Any]:
+    def reciprocal(function: Callable[..., Any]) -> Callable[[float], Any]:
+        return lambda u: 1 / function(u)
+
+    reciprocals = {name: reciprocal(functions[other]) for name, other in _RECIPROCAL.items()}
+    constants = {name: number(value) for name, value in (CONSTANTS | {"inf": math.inf}).items()}
+    return functions | reciprocals | constants
+
+
+# Python's floats are fast but raise outside a domain, where NumPy's give NaN or a signed ∞.
+WITH_MATH = _values({name: getattr(math, name) for name in (*_DIRECT, *_INVERSE, "pow")}, float)
+WITH_NUMPY = _values(
+    {name: getattr(np, name) for name in _DIRECT}
+    | {f"a{name}": getattr(np, f"arc{name}") for name in _TRIGONOMETRIC}
+    | {"pow": np.power},
+    np.float64,
+)

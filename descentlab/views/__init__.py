@@ -1,0 +1,1 @@
+"""Tables, plots and the report. They only read what the runs recorded."""

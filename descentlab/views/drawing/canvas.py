@@ -1,0 +1,104 @@
+"""Figures, their text, and the look of each method."""
+
+import io
+import textwrap
+import warnings
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from matplotlib.figure import Figure
+from matplotlib.legend import Legend
+
+from ...methods.table import COURSE_NAMES
+
+# Names and formulas come from users, so they are never read as mathtext or TeX.
+LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
+
+
+class Style(NamedTuple):
+    color: str
+    marker: str
+    linestyle: Any
+
+
+# From the colour-blind-safe sets of Okabe and Ito and of Paul Tol. Nineteen colours cannot all
+# be told apart, so methods that are usually compared get distant ones, and marks differ too.
+_DASH, _DOT, _BOTH = (0, (4, 2)), (0, (1, 1.2)), (0, (5, 1.5, 1, 1.5))
+STYLES = {
+    "steepest-armijo": Style("#0072B2", "o", "-"),
+    "steepest-bisection": Style("#56B4E9", "s", "-"),
+    "pure-newton": Style("#D55E00", "D", "-"),
+    "damped-newton": Style("#009E73", "P", _DASH),
+    "lm-newton": Style("#000000", "x", _DOT),
+    "damped-lm-newton": Style("#CC79A7", "p", _BOTH),
+    "steepest-wolfe": Style("#332288", "o", "-"),
+    "steepest-secant": Style("#004488", "h", _DASH),
+    "shifted-newton": Style("#CC6677", "D", "-"),
+    "cg-fr": Style("#33BBEE", "s", _DASH),
+    "cg-pr": Style("#117733", "P", "-"),
+    "cg-dy": Style("#E69F00", "X", _BOTH),
+    "cg-hs": Style("#999933", "d", _DASH),
+    "cg-hybrid": Style("#882255", "p", _DOT),
+    "globalized-newton": Style("#AA4499", "H", "-"),
+    "bfgs": Style("#4477AA", "o", "-"),
+    "lbfgs": Style("#44AA99", "s", _DASH),
+    "cg": Style("#DDAA33", "P", _BOTH),
+    "newton": Style("#BB5566", "D", "-"),
+}
+STYLES |= {condition: STYLES[name] for name, condition in COURSE_NAMES.items()}
+_SPARE = [
+    Style(color, marker, line)
+    for line in (_DASH, _DOT)
+    for color, marker in zip(("#555555", "#EE7733", "#0077BB", "#009988"), "d<>8", strict=True)
+]
+
+
+def styles_for(names: Sequence[str]) -> list[Style]:
+    """Each method's own style; a repeated or unlisted name takes a spare one."""
+    styles: list[Style] = []
+    spares = 0
+    for name in names:
+        style = STYLES.get(name)
+        if style is None or style in styles:
+            style, spares = _SPARE[spares % len(_SPARE)], spares + 1
+        styles.append(style)
+    return styles
+
+
+class Sheet(Figure):
+    """A figure that a notebook can show without pyplot having set up a backend."""
+
+    def _repr_png_(self) -> bytes:
+        return render(self)
+
+
+def new_figure(width: float, height: float, title: str = "") -> Figure:
+    figure = Sheet(figsize=(width, height), layout="constrained")
+    if title:
+        figure.suptitle(tidy(title, int(9 * width), lines=2), **LITERAL)
+    return figure
+
+
+def tidy(text: str, width: int, lines: int = 1) -> str:
+    """The text without control characters, cut to fit."""
+    printable = "".join(char if char.isprintable() else " " for char in text)
+    return textwrap.fill(printable, width, max_lines=lines, placeholder=" ...")
+
+
+def add_legend(owner: Any, handles: Sequence[Any], labels: Sequence[str], **placing: Any) -> Legend:
+    legend: Legend = owner.legend(
+        handles, ["-"] * len(labels), frameon=False, fontsize="small", **placing
+    )
+    # Set afterwards, because a legend drops labels that start with an underscore.
+    for text, label in zip(legend.get_texts(), labels, strict=True):
+        text.set(text=tidy(label, 70), **LITERAL)
+    return legend
+
+
+def render(figure: Figure, file_format: str = "png") -> bytes:
+    buffer = io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # It is drawn as a box.
+        metadata = {"CreationDate": None} if file_format == "pdf" else None
+        figure.savefig(buffer, format=file_format, dpi=110, metadata=metadata)
+    return buffer.getvalue()

@@ -1,0 +1,108 @@
+"""f and ‖∇f‖ against iterations, on scales that hold short, long and runaway runs together."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator, NullLocator, StrMethodFormatter
+
+from algos import Array, Result, Status
+
+from ...wording import counted
+from .canvas import Style, styles_for
+
+_LARGEST = 1e150  # Axis arithmetic overflows well before the floats do.
+_DECADES = (0, *(10**k for k in range(10)))
+
+
+def draw_values(axes: Axes, results: Sequence[Result]) -> None:
+    series = [result.trace.fun for result in results]
+    values = _values_in_view(results, series)
+    low, high = float(values.min()), float(values.max())
+    if high - low > 1000 and high - low > 0.1 * max(abs(low), abs(high)):
+        axes.set_yscale("symlog", linthresh=1, linscale=0.5)
+        axes.yaxis.get_major_locator().set_params(numticks=7)  # type: ignore[call-arg]
+        axes.yaxis.set_minor_locator(NullLocator())
+        limits = low - max(0.3, abs(low) / 2), high + max(0.3, abs(high))
+    else:
+        margin = 0.06 * (high - low) or 0.06 * abs(high) or 1.0
+        limits = low - margin, high + margin
+    _draw(axes, results, series, limits, "f(x)")
+
+
+def draw_gradient_norms(axes: Axes, results: Sequence[Result]) -> None:
+    series = [result.trace.grad_norm for result in results]
+    values = _values_in_view(results, series)
+    positive = values[values > 0] if values.max() > 0 else np.ones(1)
+    high = float(positive.max())
+    low = max(float(positive.min()), 1e-20 * min(high, 1.0))
+    axes.set_yscale("log")
+    axes.yaxis.set_minor_locator(NullLocator())
+    _draw(axes, results, series, (low / 10, high * 10), "‖∇f(x)‖")
+
+
+def legend_entries(results: Sequence[Result]) -> tuple[list[Line2D], list[str]]:
+    styles = styles_for([result.method for result in results])
+    handles = [Line2D([], [], markersize=5, **style._asdict()) for style in styles]
+    return handles, [f"{r.method}: {r.verdict}, {counted(r.nit, 'iteration')}" for r in results]
+
+
+def _values_in_view(results: Sequence[Result], series: Sequence[Array]) -> Array:
+    """All values, except that a diverged run gives only its start if any run stays put."""
+    stays = [result.status != Status.DIVERGED for result in results]
+    kept = [s if stay or not any(stays) else s[:1] for s, stay in zip(series, stays, strict=True)]
+    values = np.concatenate(kept)
+    values = values[np.isfinite(values)]
+    return np.clip(values, -_LARGEST, _LARGEST) if values.size else np.ones(1)
+
+
+def _draw(
+    axes: Axes,
+    results: Sequence[Result],
+    series: Sequence[Array],
+    limits: tuple[float, float],
+    label: str,
+) -> None:
+    axes.set(ylim=limits, ylabel=label, xlabel="iteration")
+    _scale_iterations(axes, max(result.nit for result in results))
+    axes.grid(color="0.9", linewidth=0.6)
+    styles = styles_for([result.method for result in results])
+    for k, (values, style) in enumerate(zip(series, styles, strict=True)):
+        # Later curves are thinner, so that runs with equal iterates all stay visible.
+        weight = 2.0 - k / max(len(series) - 1, 1)
+        _draw_curve(axes, values, style, weight, limits)
+    values = np.concatenate(series)
+    notes = ["▲ above the scale"] * bool((values > limits[1]).any())
+    notes += ["▼ below the scale"] * bool((values < limits[0]).any())
+    if notes:
+        axes.set_title("   ".join(notes), loc="right", fontsize="small", color="0.3")
+
+
+def _draw_curve(
+    axes: Axes, values: Array, style: Style, weight: float, limits: tuple[float, float]
+) -> None:
+    """A curve that runs along the frame where it is off the scale, with triangles there."""
+    shown = np.clip(values, *limits)
+    line: dict[str, Any] = style._asdict() | {"markersize": 1.5 + 2 * weight, "clip_on": False}
+    inside = shown == values
+    marked = inside & (np.arange(values.size) < 10)
+    marked[-1] = inside[-1]
+    axes.plot(shown, linewidth=weight, markevery=marked.tolist(), **line)
+    for beyond, marker in ((values > limits[1], "^"), (values < limits[0], "v")):
+        if beyond.any():
+            line |= {"marker": marker, "linestyle": "", "markersize": 3 + 2.5 * weight}
+            axes.plot(np.flatnonzero(beyond), shown[beyond], **line)
+
+
+def _scale_iterations(axes: Axes, longest: int) -> None:
+    if longest > 30:
+        axes.set_xscale("symlog", linthresh=1, linscale=0.35)
+        ticks = (0, 1, 3, 10, 30, 100, 300) if longest < 750 else _DECADES
+        axes.set_xticks([tick for tick in ticks if tick <= 1.3 * longest])
+        axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+        axes.set(xlim=(-0.2, 1.3 * longest), xlabel="iteration (log scale from 1)")
+    else:
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        axes.set_xlim(-0.04 * max(longest, 1), 1.04 * max(longest, 1))

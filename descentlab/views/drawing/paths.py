@@ -1,0 +1,194 @@
+"""The iterates over the function: contours with arrows in two variables, a curve in one."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.ticker import MaxNLocator
+
+from algos import MAX_TRACED_SIZE, Array, Result, Status, as_shape, left_domain
+
+from ...methods.problem import Problem
+from .canvas import LITERAL, Style, styles_for, tidy
+
+_GRID = 140
+_CURVE_POINTS = 500
+_LARGEST = 1e150
+_SHORTEST_ARROW = 0.035  # Of the panel's side; about the length of an arrow's head.
+_MAX_ARROWS = 200
+
+_START: dict[str, Any] = {"marker": "o", "mfc": "white", "mec": "black", "ms": 6.5, "ls": ""}
+_END: dict[str, Any] = {"marker": "s", "mec": "black", "ms": 4.5, "mew": 0.7, "ls": ""}
+_MINIMUM: dict[str, Any] = {"marker": "*", "mfc": "#F0E442", "mec": "0.2", "ms": 15, "ls": ""}
+
+
+def iterates(result: Result) -> Array:
+    if result.trace.x is None:
+        raise ValueError(
+            "this plot needs every x, which the trace leaves out by default above "
+            f"{MAX_TRACED_SIZE:,} variables; run with keep_x=True"
+        )
+    if result.x.size > 2:
+        raise ValueError(f"paths are drawn for one or two variables, not {result.x.size}")
+    return np.clip(result.trace.x, -_LARGEST, _LARGEST)
+
+
+def draw_paths(panels: Sequence[Axes], problem: Problem, results: Sequence[Result]) -> None:
+    """One result on each panel, all over the same window."""
+    low, high = _window(problem, results)
+    background = _Curve(problem, low, high) if low.size == 1 else _Contours(problem, low, high)
+    styles = styles_for([result.method for result in results])
+    names = problem.variables or ("x₁", "x₂")[: low.size]
+    for axes, result, style in zip(panels, results, styles, strict=True):
+        path = iterates(result)
+        background.draw(axes)
+        _draw_path(axes, background.place(path, result), style)
+        outside = np.asarray(((path < low) | (path > high)).any(axis=1))
+        note = " (ends off view)" if outside[-1] else " (leaves view)" if outside.any() else ""
+        title = f"{tidy(result.method, 34)}\n{result.verdict}{note}"
+        axes.set_title(title, fontsize="medium", **LITERAL)
+        axes.set_xlabel(tidy(names[0], 20), labelpad=1, **LITERAL)
+        axes.set_ylabel(tidy(names[1], 20) if names[1:] else "f", labelpad=1, **LITERAL)
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+
+
+def legend_entries(problem: Problem) -> tuple[list[Line2D], list[str]]:
+    marks = {"start": _START, "end": _END | {"mfc": "0.6"}}
+    if len(problem.minima):
+        marks["true minimum"] = _MINIMUM | {"ms": 11, "mew": 0.6}
+    return [Line2D([], [], **mark) for mark in marks.values()], list(marks)
+
+
+def _window(problem: Problem, results: Sequence[Result]) -> tuple[Array, Array]:
+    """A box around starts, settled ends and minima, widened for excursions that stay near."""
+    paths = [iterates(result) for result in results]
+    anchors = [path[0] for path in paths] + [np.ravel(point) for point in problem.minima]
+    ends = [path[-1] for path, r in zip(paths, results, strict=True) if r.status != Status.DIVERGED]
+    converged = [path[-1] for path, r in zip(paths, results, strict=True) if r.success]
+    core = np.array(anchors + (converged or ends), float)
+    span = float(np.ptp(core, axis=0).max()) or max(1.0, float(np.abs(core).max()))
+    points = np.concatenate(paths)
+    near = points[(np.abs(points - core.mean(axis=0)) <= 1.5 * span).all(axis=1)]
+    seen = np.concatenate((core, near))
+    centre = (seen.min(axis=0) + seen.max(axis=0)) / 2
+    half = 0.62 * np.maximum(np.ptp(seen, axis=0), np.maximum(0.6 * span, 1e-9 * np.abs(centre)))
+    return centre - half, centre + half
+
+
+def _sample(problem: Problem, points: Array) -> Array:
+    """f at each point, NaN where it is undefined."""
+
+    def value(point: Array) -> float:
+        try:
+            fun = problem.value(point.copy())
+        except (OverflowError, ValueError, ZeroDivisionError) as error:
+            if not (left_domain(error) or isinstance(error, ZeroDivisionError)):
+                raise
+            return math.nan
+        return fun if isinstance(fun, float) else float(as_shape(fun, (), "fun"))
+
+    with np.errstate(all="ignore"):
+        values = np.array([value(point) for point in points])
+    return np.where(np.abs(values) < _LARGEST, values, math.nan)
+
+
+def _draw_minima(axes: Axes, points: Array) -> None:
+    axes.plot(*points.reshape(-1, 2).T, zorder=2, mew=0.6, **_MINIMUM)
+
+
+class _Contours:
+    def __init__(self, problem: Problem, low: Array, high: Array) -> None:
+        self.minima = np.array(problem.minima, float)
+        self.x, self.y = np.linspace(low, high, _GRID).T
+        points = np.stack(np.meshgrid(self.x, self.y), axis=-1).reshape(-1, 2)
+        self.values = _sample(problem, points).reshape(_GRID, _GRID)
+        finite = self.values[np.isfinite(self.values)]
+        # Quantiles spread the lines over the picture, however steep f is at its edges.
+        shares = np.linspace(0.06, 0.97, 14) ** 2
+        self.levels = np.unique(np.quantile(finite, shares)) if finite.size else finite
+
+    def draw(self, axes: Axes) -> None:
+        if self.levels.size > 1:
+            grey: dict[str, Any] = {"colors": "0.72", "linewidths": 0.6, "linestyles": "solid"}
+            axes.contour(self.x, self.y, self.values, self.levels, zorder=1, **grey)
+        axes.set(xlim=self.x[[0, -1]], ylim=self.y[[0, -1]])
+        _draw_minima(axes, self.minima)
+
+    def place(self, path: Array, result: Result) -> Array:
+        return path
+
+
+class _Curve:
+    def __init__(self, problem: Problem, low: Array, high: Array) -> None:
+        self.x = np.linspace(low[0], high[0], _CURVE_POINTS)
+        self.values = _sample(problem, self.x[:, None])
+        minima = np.array(problem.minima, float).reshape(-1, 1)
+        self.minima = np.column_stack((minima, _sample(problem, minima)))
+
+    def draw(self, axes: Axes) -> None:
+        axes.plot(self.x, self.values, color="0.6", linewidth=1.2, zorder=1)
+        axes.set(xlim=self.x[[0, -1]], ylim=axes.get_ylim())
+        _draw_minima(axes, self.minima)
+
+    def place(self, path: Array, result: Result) -> Array:
+        return np.column_stack((path, np.clip(result.trace.fun, -_LARGEST, _LARGEST)))
+
+
+def _draw_path(axes: Axes, path: Array, style: Style) -> None:
+    corner, far_corner = np.transpose([axes.get_xlim(), axes.get_ylim()])
+    size = far_corner - corner
+    tails, heads = _visible_parts(np.clip((path - corner) / size, -_LARGEST, _LARGEST))
+    gaps = np.full_like(tails, math.nan)
+    segments = np.stack((tails, heads, gaps), axis=1).reshape(-1, 2) * size + corner
+    axes.plot(*segments.T, color=style.color, linewidth=0.8, zorder=3)
+    tips, moves = _arrows(tails, heads)
+    if tips.size:
+        axes.quiver(
+            *((tips - moves) * size + corner).T,
+            *(moves * size).T,
+            color=style.color,
+            angles="xy",
+            scale_units="xy",
+            scale=1,
+            width=0.006,
+            headwidth=5.5,
+            headlength=6,
+            headaxislength=5,
+            zorder=3,
+        )
+    for place, mark in ((path[0], _START), (path[-1], _END | {"mfc": style.color})):
+        if ((corner <= place) & (place <= far_corner)).all():
+            axes.plot(*place, zorder=4, **mark)
+
+
+def _visible_parts(path: Array) -> tuple[Array, Array]:
+    """The part of each step inside the unit square. Steps far too long to place are left out."""
+    tails, moves = path[:-1], np.diff(path, axis=0)
+    with np.errstate(all="ignore"):
+        crossings = np.array([(0 - tails) / moves, (1 - tails) / moves])
+        enter = np.maximum(np.fmax.reduce(crossings.min(axis=0), axis=1), 0)
+        leave = np.minimum(np.fmin.reduce(crossings.max(axis=0), axis=1), 1)
+    kept = (enter < leave) & (np.abs(tails).max(axis=1) < 1e9)
+    tails, moves = tails[kept], moves[kept]
+    return tails + enter[kept, None] * moves, tails + leave[kept, None] * moves
+
+
+def _arrows(tails: Array, heads: Array) -> tuple[Array, Array]:
+    """Tips and vectors: each long step, and now and then the drift of steps too short to see."""
+    tips, moves = [], []
+    last = None
+    for tail, head in zip(tails, heads, strict=True):
+        last = tail if last is None else last
+        if math.dist(tail, head) > _SHORTEST_ARROW:
+            moves.append(head - tail)
+        elif (drift := math.dist(last, head)) > 2 * _SHORTEST_ARROW:
+            moves.append((head - last) * _SHORTEST_ARROW / drift)
+        else:
+            continue
+        tips.append(head)
+        last = head
+    return np.array(tips[:_MAX_ARROWS]), np.array(moves[:_MAX_ARROWS])

@@ -1,0 +1,73 @@
+"""Which PNG files a set of runs makes. Workers draw them, and only the caller writes them."""
+
+import hashlib
+import re
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ..experiments.runner import Record, by_problem
+from ..wording import listed, point
+from .tables import problem_title
+
+PlotFiles = dict[str, Callable[[], bytes]]
+
+_MAX_STEM = 120
+
+
+def png(figure_name: str, *arguments: Any) -> bytes:
+    """Draw a figure of `drawing.figures`. It goes by name to keep Matplotlib out of the caller."""
+    from .drawing import canvas, figures
+
+    return canvas.render(getattr(figures, figure_name)(*arguments))
+
+
+def sheet_of(runs: Sequence[Record], title: str) -> Callable[[], bytes]:
+    problem = runs[0].problem
+    results = [run.result for run in runs]
+    return partial(png, "sheet", results, problem if problem.x0.size <= 2 else None, title)
+
+
+def sheets(records: Sequence[Record], prefix: str = "") -> PlotFiles:
+    """One sheet per distinct problem."""
+    files = {}
+    for problem, runs in by_problem(records).items():
+        title = problem_title(runs[0])
+        if runs[0].case is None:
+            stem = _safe_stem(problem.name, f"-from-{'_'.join(f'{v:z.15g}' for v in problem.x0)}")
+        else:
+            stem = f"case-{runs[0].case:02}-{problem.name}"
+            cases = dict.fromkeys(run.case for run in records if run.problem is problem)
+            if len(cases) > 1:
+                title = f"Cases {listed(cases)}: {problem.name} from {point(problem.x0)}"
+        files[f"{prefix}{stem}.png"] = sheet_of(runs, title)
+    return files
+
+
+def per_run(records: Sequence[Record]) -> PlotFiles:
+    """The grader's files, under the grader's names."""
+    files: PlotFiles = {}
+    for problem, runs in by_problem(records).items():
+        start = np.array2string(problem.x0)
+        if "\n" in start or len(start) > _MAX_STEM:
+            start = _digest(repr(problem.x0.tolist()))
+        for run in runs:
+            for kind in ("vals", "grad", "cont")[: 3 if problem.x0.size == 2 else 2]:
+                name = f"{problem.fun.__name__}_{start}_{run.method}_{kind}.png"
+                title = problem_title(run)
+                files[name] = partial(png, "single_plot", kind, run.result, problem, title)
+    return files
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:8]
+
+
+def _safe_stem(name: str, start: str) -> str:
+    """A portable file name. Where characters are lost, a digest keeps different names apart."""
+    stem = re.sub(r"[^a-z0-9]+", "-", name.lower()).strip("-")
+    if stem == name.replace(" ", "-").strip("-") and len(stem + start) <= _MAX_STEM:
+        return stem + start
+    return f"{stem[:40].strip('-') or 'f'}-{_digest(name + start)}"

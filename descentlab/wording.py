@@ -1,0 +1,42 @@
+"""Numbers, points and lists as they appear in sentences and tables."""
+
+from collections.abc import Iterable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+
+def fixed(value: float, decimals: int = 3) -> str:
+    """With that many decimals and never a negative zero; in exponent form from a million."""
+    return f"{value:z.{decimals}f}" if abs(value) < 1e6 else f"{value:.1e}"
+
+
+def point(x: ArrayLike, digits: int = 6) -> str:
+    """A point as a person writes it, such as (-1.2, 1), or 3 if it has one coordinate."""
+    entries = [f"{value:z.{digits}g}" for value in np.ravel(x)]
+    if len(entries) > 4 and len(set(entries)) == 1:
+        entries = [entries[0], "...", entries[0]]
+    elif len(entries) > 10:
+        entries = [*entries[:4], "...", *entries[-2:]]
+    return entries[0] if len(entries) == 1 else f"({', '.join(entries)})"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def listed(items: Iterable[object]) -> str:
+    """The items as "a, b and c"."""
+    *first, last = map(str, items)
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def spans(numbers: Iterable[int]) -> str:
+    """Ascending numbers as "0-3, 7", or "never" if there are none."""
+    groups: list[list[int]] = []
+    for number in numbers:
+        if groups and number == groups[-1][-1] + 1:
+            groups[-1].append(number)
+        else:
+            groups.append([number])
+    return ", ".join(f"{g[0]}-{g[-1]}" if g[1:] else str(g[0]) for g in groups) or "never"
