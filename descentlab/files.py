@@ -21,6 +21,13 @@ def prepare_folder(folder: Path) -> None:
         raise OSError(f"cannot write to the folder {str(folder)!r}: {cause}") from error
 
 
+def prepare_target(path: Path) -> None:
+    """As `prepare_folder`, for one file."""
+    prepare_folder(path.parent)
+    if path.is_dir():
+        raise OSError(f"cannot write {str(path)!r}: it is a folder")
+
+
 def write_atomically(path: Path, content: bytes) -> None:
     scratch = _scratch_name(path.parent)
     try:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ..experiments.workers import Progress
-from ..views.layout import NARROWEST, WIDEST, paragraph
+from ..views.layout import NARROWEST, WIDEST
 
 
 def set_up() -> None:
@@ -27,10 +27,6 @@ def show(*blocks: str) -> None:
         print("\n\n".join(blocks), flush=True)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-
-
-def say(sentence: str) -> None:
-    show(paragraph(sentence, width()))
 
 
 def complain(message: str) -> None:

@@ -1,0 +1,36 @@
+"""The `submit` command."""
+
+import os
+from argparse import Namespace
+from pathlib import Path
+
+from ..files import write_atomically
+from ..views.submission import check_roll_number, submission_zip
+from . import arguments, console
+from .report import add_report_flags, build_for
+
+DESCRIPTION = "Write ROLLNO.zip with algos.py, functions.py, main.py and a fresh Report.pdf."
+EXAMPLES = ("submit 2021101001", 'submit 2021101001 --author "Your Name" --force')
+
+
+def add_arguments(parser: arguments.Parser) -> None:
+    about = "names the zip and its folder, and is the default author"
+    parser.add_argument("roll_number", metavar="ROLLNO", help=about)
+    parser.add_argument("--force", action="store_true", help="replace an existing zip")
+    add_report_flags(parser)
+
+
+def run(flags: Namespace) -> int:
+    check_roll_number(flags.roll_number)
+    target = Path(f"{flags.roll_number}.zip")
+
+    def refuse_to_replace() -> None:
+        if os.path.lexists(target) and not flags.force:
+            raise FileExistsError(f"{target} exists; add --force to replace it")
+
+    refuse_to_replace()
+    report = build_for(target, flags.author or flags.roll_number, flags.jobs)
+    refuse_to_replace()  # It may have appeared during the build.
+    write_atomically(target, submission_zip(flags.roll_number, report))
+    console.show(f"Wrote {target}")
+    return 0
