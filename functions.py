@@ -164,7 +164,7 @@ def func_1(x: ArrayLike) -> float:
 
 def func_1_derivative(x: ArrayLike) -> Array:
     """Gradient of `func_1`."""
-    return np.asarray(x, float) / _roots(x)
+    return np.asarray(np.divide(x, _roots(x)))
 
 
 def func_1_hessian(x: ArrayLike) -> Array:

@@ -12,6 +12,10 @@ from . import differences
 # SciPy's names for difference schemes. Either one selects our central differences.
 _SCHEMES = ("2-point", "3-point")
 
+# With jac=True, a search may come back for the other half of a pair. These bound the memory.
+_REMEMBERED_POINTS = 128
+_REMEMBERED_NUMBERS = 100_000
+
 
 def is_given(derivative: Any) -> bool:
     """Whether `jac` or `hess` supplies a derivative, as opposed to asking for differences."""
@@ -44,12 +48,15 @@ class PairedObjective(CompletedObjective):
 
     def __init__(self, fun: Function, hess: Function | None, hess_name: str) -> None:
         super().__init__(fun, None, hess, ("fun", "from fun", hess_name))
-        self._recent: deque[tuple[Array, float, Array]] = deque(maxlen=3)
+        self._recent: dict[float, tuple[Array, float, Array]] = {}
 
     def _pair(self, x: Array) -> tuple[float, Array]:
-        for point, value, grad in reversed(self._recent):
-            if np.array_equal(point, x):
-                return value, grad
+        key = float(x.sum())
+        if (known := self._recent.pop(key, None)) and np.array_equal(known[0], x):
+            self._recent[key] = known
+            return known[1:]
+        if len(self._recent) > min(_REMEMBERED_POINTS, _REMEMBERED_NUMBERS // x.size + 1):
+            del self._recent[next(iter(self._recent))]
         self.nfev += 1
         self.njev += 1
         pair = self.fun(x.copy())
@@ -57,7 +64,7 @@ class PairedObjective(CompletedObjective):
             raise ValueError(f"with jac=True, fun must return (f, gradient), not {pair!r:.60}")
         value = float(as_shape(pair[0], (), "fun"))
         grad = as_shape(pair[1], x.shape, "the gradient from fun")
-        self._recent.append((x, value, grad))
+        self._recent[key] = x, value, grad
         return value, grad
 
     def value(self, x: Array) -> float:

@@ -29,7 +29,7 @@ class Problem:
     jac: Any = None
     hess: Any = None
     name: str = ""
-    minima: tuple[ArrayLike, ...] = ()
+    minima: tuple[Any, ...] = ()
     variables: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:

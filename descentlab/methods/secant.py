@@ -13,8 +13,8 @@ from .wolfe import StrongWolfe
 class Secant:
     """Solve φ′(t) = 0 by secants from t = 0 and t = 1/‖d‖, until |φ′(t)| ≤ accuracy·|φ′(0)|.
 
-    If a secant step is negative or undefined, or the iteration lands on a maximum of φ or
-    above φ(0), a bracketed search to the same accuracy takes over and the trace records it.
+    If the iteration breaks down, or its step is negative or lands on a maximum of φ or above
+    φ(0), a bracketed search to the same accuracy takes over and the trace records it.
     """
 
     accuracy: float = 0.01
@@ -39,8 +39,8 @@ class Secant:
             new = Trial(t, math.nan, line.slope(t))
             if abs(new.slope) <= self.accuracy * abs(line.slope(0)) or trial == self.max_trials:
                 convex = (new.slope - old.slope) * (new.t - old.t) > 0
-                return t if convex else None
+                return t if t > 0 and convex else None
             old, t = new, secant_zero(old, new)
-            if not 0 < t < math.inf:
+            if not math.isfinite(t) or t == new.t:
                 break
         return None

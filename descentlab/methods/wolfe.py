@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from algos import Event, Line, require_between, require_count
 
-from .interpolation import Trial, clamp_between, cubic_minimum, quadratic_minimum
+from .interpolation import Trial, clamp_between, cubic_minimum, quadratic_minimum, secant_zero
 
 
 @dataclass(frozen=True)
@@ -56,9 +56,14 @@ class StrongWolfe:
                 t = _extend(behind, low, count)
                 continue
             widths.append(abs(high.t - low.t))
-            # Bisect when two interpolations in a row have barely narrowed the bracket.
-            slow = widths[-1] > 0.66 * widths[-3]
-            t = (low.t + high.t) / 2 if slow else _interpolate(low, high)
+            if trial is low and behind is not high:
+                t = _press_on(behind, low, high)
+            else:
+                t = _interpolate(low, high)
+            # Bisect when two trials have barely narrowed the bracket, and φ′ is not collapsing.
+            collapsing = trial is low and abs(low.slope) < 0.1 * abs(behind.slope)
+            if widths[-1] > 0.66 * widths[-3] and not collapsing:
+                t = (low.t + high.t) / 2
             if t in (low.t, high.t) or not line.moves(high.t - low.t):
                 raise line.failure()
         raise line.failure(f"{self.max_trials} trials found no Wolfe step. Raise max_trials")
@@ -77,6 +82,16 @@ def _extend(behind: Trial, ahead: Trial, count: int) -> float:
     return min(max(guess, 1.1 * ahead.t), longest) if guess > ahead.t else longest
 
 
+def _press_on(behind: Trial, low: Trial, high: Trial) -> float:
+    """After a gain that has not yet turned uphill, the last two slopes say the most."""
+    if abs(low.slope) >= abs(behind.slope):
+        return _interpolate(low, high)
+    guesses = cubic_minimum(behind, low), secant_zero(behind, low)
+    ahead = [t for t in guesses if (t - low.t) * (high.t - low.t) > 0]
+    nearest = min(ahead, key=lambda t: abs(t - low.t), default=math.nan)
+    return clamp_between(nearest, low.t, high.t, 0.0, 0.66)
+
+
 def _interpolate(low: Trial, high: Trial) -> float:
     if high.value == math.inf:
         return low.t + (high.t - low.t) / 10
@@ -88,4 +103,4 @@ def _interpolate(low: Trial, high: Trial) -> float:
             guess = cautious
         elif abs(cautious - low.t) < abs(guess - low.t):
             guess = (guess + cautious) / 2
-    return clamp_between(guess, low.t, high.t, 0.001, 0.999)
+    return clamp_between(guess, low.t, high.t, 0.1, 0.9)

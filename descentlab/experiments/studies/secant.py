@@ -44,7 +44,7 @@ def _account(run: Record, reference: str) -> str:
     steps = np.diff(result.trace.x if result.trace.x is not None else (), axis=0)
     steps /= np.linalg.norm(steps, axis=1, keepdims=True)
     turn = np.degrees(np.arccos(np.median((steps[1:] * steps[:-1]).sum(axis=1))))
-    distance = np.linalg.norm(result.x - np.asarray(problem.minima[0]))
+    distance = np.linalg.norm(result.x - problem.minima[0])
     eigenvalues = np.linalg.eigvalsh(problem.hess(result.x))
     return (
         f"On {problem.name} from {point(problem.x0)} the run ends as {result.status} after "

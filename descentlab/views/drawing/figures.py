@@ -36,7 +36,8 @@ def sheet(
     elif columns < _PANELS_PER_ROW:
         width *= 0.2 + 0.28 * columns
     if problem is not None:
-        heights.append(rows * width * (0.29 if curves or columns == 3 else 0.8 / columns) + 0.3)
+        panel = width * (0.24 if curves or columns == _PANELS_PER_ROW else 0.65 / columns)
+        heights.append(rows * (panel + 0.85) + 0.3)
     figure = new_figure(width, sum(heights) + 0.35 * bool(title), title)
     parts = figure.subfigures(len(heights), squeeze=False, height_ratios=heights)[:, 0]
     if curves:
@@ -79,8 +80,8 @@ def profile(
     for values, style in zip(ratios.values(), styles or styles_for(list(ratios)), strict=True):
         taus = np.unique(np.r_[1.0, values[np.isfinite(values)], end])
         shares = (values <= taus[:, None]).mean(axis=1)
-        look = style._asdict() | {"markersize": 4, "markevery": max(1, taus.size // 8)}
-        handles += axes.step(taus, shares, where="post", clip_on=False, **look)
+        look: dict[str, Any] = {"markersize": 4, "markevery": max(1, taus.size // 8)}
+        handles += axes.step(taus, shares, where="post", clip_on=False, **look, **style._asdict())
     axes.set_xscale("log", base=2)
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:,g}"))
     axes.xaxis.set_minor_locator(NullLocator())

@@ -17,8 +17,9 @@ from .canvas import LITERAL, Style, styles_for, tidy
 _GRID = 140
 _CURVE_POINTS = 500
 _LARGEST = 1e150
-_SHORTEST_ARROW = 0.035  # Of the panel's side; about the length of an arrow's head.
+_SHORTEST_ARROW = 0.045  # Of the panel's side; about the length of an arrow's head.
 _MAX_ARROWS = 200
+_ZOOM_BELOW = 0.2  # Of the common window.
 
 _START: dict[str, Any] = {"marker": "o", "mfc": "white", "mec": "black", "ms": 6.5, "ls": ""}
 _END: dict[str, Any] = {"marker": "s", "mec": "black", "ms": 4.5, "mew": 0.7, "ls": ""}
@@ -37,17 +38,22 @@ def iterates(result: Result) -> Array:
 
 
 def draw_paths(panels: Sequence[Axes], problem: Problem, results: Sequence[Result]) -> None:
-    """One result on each panel, all over the same window."""
-    low, high = _window(problem, results)
-    background = _Curve(problem, low, high) if low.size == 1 else _Contours(problem, low, high)
+    """One result on each panel, over a common window unless its path would be a speck there."""
+    common = _window(problem, results)
+    backdrop = _Curve if results[0].x.size == 1 else _Contours
+    shared = backdrop(problem, *common)
     styles = styles_for([result.method for result in results])
-    names = problem.variables or ("x₁", "x₂")[: low.size]
+    names = problem.variables or ("x₁", "x₂")[: results[0].x.size]
     for axes, result, style in zip(panels, results, styles, strict=True):
-        path = iterates(result)
+        path, (low, high) = iterates(result), common
+        if 1e-6 < (np.ptp(path, axis=0) / (high - low)).max() < _ZOOM_BELOW:
+            background, note = backdrop(problem, *_box_around(path)), " (zoomed)"
+        else:
+            outside = np.asarray(((path < low) | (path > high)).any(axis=1))
+            background = shared
+            note = " (ends off view)" if outside[-1] else " (leaves view)" if outside.any() else ""
         background.draw(axes)
         _draw_path(axes, background.place(path, result), style)
-        outside = np.asarray(((path < low) | (path > high)).any(axis=1))
-        note = " (ends off view)" if outside[-1] else " (leaves view)" if outside.any() else ""
         title = f"{tidy(result.method, 34)}\n{result.verdict}{note}"
         axes.set_title(title, fontsize="medium", **LITERAL)
         axes.set_xlabel(tidy(names[0], 20), labelpad=1, **LITERAL)
@@ -73,9 +79,14 @@ def _window(problem: Problem, results: Sequence[Result]) -> tuple[Array, Array]:
     span = float(np.ptp(core, axis=0).max()) or max(1.0, float(np.abs(core).max()))
     points = np.concatenate(paths)
     near = points[(np.abs(points - core.mean(axis=0)) <= 1.5 * span).all(axis=1)]
-    seen = np.concatenate((core, near))
-    centre = (seen.min(axis=0) + seen.max(axis=0)) / 2
-    half = 0.62 * np.maximum(np.ptp(seen, axis=0), np.maximum(0.6 * span, 1e-9 * np.abs(centre)))
+    return _box_around(np.concatenate((core, near)), least=span)
+
+
+def _box_around(points: Array, least: float = 0.0) -> tuple[Array, Array]:
+    """A box with a margin, in which no side is much shorter than the other or than `least`."""
+    centre, sides = (points.min(axis=0) + points.max(axis=0)) / 2, np.ptp(points, axis=0)
+    shortest = np.maximum(0.6 * max(least, sides.max()), 1e-9 * np.abs(centre))
+    half = 0.62 * np.maximum(sides, shortest)
     return centre - half, centre + half
 
 
@@ -154,10 +165,11 @@ def _draw_path(axes: Axes, path: Array, style: Style) -> None:
             angles="xy",
             scale_units="xy",
             scale=1,
-            width=0.006,
-            headwidth=5.5,
-            headlength=6,
-            headaxislength=5,
+            units="inches",
+            width=0.016,
+            headwidth=6,
+            headlength=7.5,
+            headaxislength=6.5,
             zorder=3,
         )
     for place, mark in ((path[0], _START), (path[-1], _END | {"mfc": style.color})):
