@@ -1,0 +1,59 @@
+"""Helpers that several test files share."""
+
+import csv
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+
+import functions
+
+ROOT = Path(__file__).parent.parent
+ROSENBROCK = {
+    "fun": functions.rosenbrock_function,
+    "jac": functions.rosenbrock_function_derivative,
+    "hess": functions.rosenbrock_function_hessian,
+}
+with (ROOT / "tests/data/course-results.csv").open() as file:
+    COURSE_ROWS = list(csv.DictReader(file))
+
+
+def numbers(text):
+    return np.array(text.split(), float)
+
+
+def environment(**changes):
+    inherited = {k: v for k, v in os.environ.items() if k not in ("COLUMNS", "PYTHONPATH")}
+    return inherited | {"PYTHONIOENCODING": "utf-8"} | changes
+
+
+def python(*arguments, cwd, **env):
+    return subprocess.run(
+        [sys.executable, *map(str, arguments)],
+        cwd=cwd,
+        env=environment(**env),
+        capture_output=True,
+        encoding="utf-8",
+        timeout=110,
+    )
+
+
+def strict_json(text):
+    def refuse(constant):
+        raise AssertionError(f"{constant} is not JSON")
+
+    return json.loads(text, parse_constant=refuse)
+
+
+class Counted:
+    """A function that remembers the points at which it was called."""
+
+    def __init__(self, function):
+        self.function, self.points = function, []
+
+    def __call__(self, x, *args):
+        self.points.append(tuple(x))
+        return self.function(x, *args)

@@ -1,0 +1,182 @@
+"""The report and the zip. One real build serves every test, made from an installed wheel."""
+
+import io
+import os
+import re
+import shutil
+import subprocess
+import sys
+import unicodedata
+import zipfile
+
+import numpy as np
+import pytest
+from pypdf import PdfReader
+from support import ROOT, environment, python
+
+from descentlab.experiments.course import course_problem
+from descentlab.views import report, tables
+from descentlab.views.report.facts import stationary_facts
+
+AUTHOR = 'Zoë Åé #read("x") $x$ *b* _c_ <d> @e \\ `f` ]'
+FILES = ["Report.pdf", "algos.py", "functions.py", "main.py"]
+
+
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    """Runs the `descentlab` command of a wheel, in a folder outside the checkout."""
+    folder = tmp_path_factory.mktemp("installed")
+    shutil.copytree(
+        ROOT, folder / "source", ignore=shutil.ignore_patterns(".*", "build", "*.egg-info")
+    )
+    built = python("-m", "build", "--wheel", "--no-isolation", "-o", ".", "source", cwd=folder)
+    assert built.returncode == 0, built.stderr
+    (wheel,) = folder.glob("*.whl")
+    python("-m", "pip", "install", "--no-deps", "--no-index", "--target", "site", wheel, cwd=folder)
+    program = shutil.which("descentlab", path=folder / "site/bin")
+    settings = {"env": environment(PYTHONPATH=str(folder / "site")), "encoding": "utf-8"}
+
+    def run(*words, cwd):
+        return subprocess.run(
+            [program, *words], cwd=cwd, capture_output=True, timeout=110, **settings
+        )
+
+    return run
+
+
+@pytest.fixture(scope="module")
+def archive(installed, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("submit")
+    done = installed("submit", "2021101001", "--author", AUTHOR, cwd=folder)
+    assert (done.returncode, done.stderr, os.listdir(folder)) == (0, "", ["2021101001.zip"])
+    with zipfile.ZipFile(folder / "2021101001.zip") as opened:
+        yield opened
+
+
+@pytest.fixture(scope="module")
+def pages(archive):
+    content = archive.read("2021101001/Report.pdf")
+    assert len(content) < 3e6
+    texts = (page.extract_text() for page in PdfReader(io.BytesIO(content)).pages)
+    return [" ".join(unicodedata.normalize("NFKC", text).split()) for text in texts]
+
+
+@pytest.fixture
+def quick_build(monkeypatch):
+    monkeypatch.setattr("descentlab.cli.report.build_report", lambda author, *rest: author.encode())
+
+
+def test_the_installed_command_runs_a_case(installed, tmp_path):
+    done = installed("--case", "2", cwd=tmp_path)
+    assert "Case 2: three-hump-camel from (-2, 1)" in done.stdout
+    assert os.listdir(tmp_path / "plots") == ["case-02-three-hump-camel.png"]
+
+
+def test_the_zip_holds_exactly_the_four_files(archive):
+    assert sorted(archive.namelist()) == [f"2021101001/{name}" for name in FILES]
+    assert archive.read("2021101001/algos.py") == (ROOT / "algos.py").read_bytes()
+
+
+def test_the_unzipped_folder_runs_alone_and_agrees_with_the_main_job(
+    archive, report_runs, tmp_path
+):
+    archive.extractall(tmp_path)
+    for absent in ("descentlab", "scipy", "sympy", "typst"):
+        (tmp_path / f"{absent}.py").write_text("raise ImportError")
+    done = python("main.py", cwd=tmp_path / "2021101001", PYTHONPATH=str(tmp_path))
+    assert done.returncode == 0, done.stderr
+    cell = r"\*? ?\[[^\]]+\]"
+    expected = re.findall(cell, tables.end_points(report_runs.course, 120))
+    assert (re.findall(cell, done.stdout), len(expected)) == (expected, 102)
+    assert len(os.listdir(tmp_path / "2021101001/plots")) == 16 * 6 * 2 + 8 * 6
+
+
+def test_the_first_page(pages):
+    assert len(pages) <= 25
+    assert AUTHOR in pages[0]
+    assert "Of the 102 runs, 88 reached a minimum and 14 did not" in pages[0]
+    assert "Table 1: End points" in pages[0]
+    assert "0.157, 0.157" in pages[0]
+
+
+def test_the_report_covers_every_case_and_both_readings(pages, report_runs):
+    text = " ".join(pages)
+    assert len(re.findall(r"Figure \d+:", text)) == 16
+    assert f"after {report_runs.unhurried[0].result.nit:,} iterations" in text
+    assert "The shift fired 0 times" in text
+    assert "where the run ends in case 11." in text
+    assert "where the run ends in cases 2 and 3." in text
+
+
+def test_every_stated_stationary_point_holds_against_functions_py(pages):
+    facts, text = stationary_facts(), " ".join(pages)
+    for name, points in facts.items():
+        for point in points:
+            problem = course_problem(name.removesuffix("-roots"), point["x"])
+            np.testing.assert_allclose(problem.jac(problem.x0), 0, atol=1e-12)
+            signs = set(np.sign(np.linalg.eigvalsh(problem.hess(problem.x0))))
+            assert signs == {"minimum": {1}, "maximum": {-1}, "saddle": {-1, 1}}[point["kind"]]
+            decimals = 4 if name in ("three-hump-camel", "styblinski-tang-roots") else 3
+            assert f"{problem.fun(problem.x0):.{decimals}f}".replace("-", "−") in text
+    assert [point["kind"] for point in facts["three-hump-camel"]] == ["minimum", "saddle"] * 2 + [
+        "minimum"
+    ]
+    assert "16 minima, 64 saddles and 1 maximum" in text
+
+
+def test_the_committed_report_is_whole():
+    path = ROOT / "report/Report.pdf"
+    assert (path.stat().st_size < 3e6, 15 < len(PdfReader(path).pages) <= 25) == (True, True)
+
+
+def test_the_template_fetches_no_package():
+    sources = [path.read_text("utf-8") for path in ROOT.glob("descentlab/views/report/template/*")]
+    assert sources
+    assert not any('"@' in source for source in sources)
+
+
+def test_report_writes_where_it_is_told(command, tmp_path, quick_build):
+    assert (
+        command("report", "--author", "-A  B-").code == command("report", "--out", "a/b").code == 0
+    )
+    assert (tmp_path / "report/Report.pdf").read_bytes() == b"-A B-"
+    assert (tmp_path / "a/b/Report.pdf").exists()
+
+
+def test_a_failed_build_leaves_the_previous_pdf(command, tmp_path, monkeypatch):
+    monkeypatch.setattr("descentlab.cli.report.build_report", lambda *_: report.typeset({}))
+    (tmp_path / "Report.pdf").write_bytes(b"previous")
+    done = command("report", "--out", ".")
+    assert (done.code, "Typst could not build" in done.err) == (2, True)
+    assert [file.read_bytes() for file in tmp_path.iterdir()] == [b"previous"]
+
+
+@pytest.mark.parametrize("words", [["report"], ["submit", "1"]])
+def test_without_typst_one_line_says_what_to_install(command, tmp_path, monkeypatch, words):
+    monkeypatch.setitem(sys.modules, "typst", None)
+    done = command(*words)
+    assert (done.code, len(done.err.splitlines()), os.listdir(tmp_path)) == (2, 1, [])
+    assert "pip install typst" in done.err
+
+
+@pytest.mark.parametrize(
+    "author", ["x" * 201, "bell\a", "\udce9"], ids=["long", "control", "bytes"]
+)
+def test_an_unprintable_author_is_refused(command, author):
+    done = command("report", "--author", author)
+    assert (done.code, "--author" in done.err) == (2, True)
+
+
+@pytest.mark.parametrize("name", ["", ".", "..", "../up", "a/b", "a\\b", "a b", "-x", "1\n", "NUL"])
+def test_a_roll_number_must_be_a_plain_name(command, tmp_path, name):
+    done = command("submit", name)
+    assert (done.code, "not a plain name" in done.err, os.listdir(tmp_path)) == (2, True, [])
+
+
+def test_an_existing_zip_is_replaced_only_with_force(command, tmp_path, quick_build):
+    (tmp_path / "7.zip").write_bytes(b"previous")
+    refused = command("submit", "7")
+    assert (refused.code, "--force" in refused.err) == (2, True)
+    assert (tmp_path / "7.zip").read_bytes() == b"previous"
+    assert command("submit", "7", "--force").code == 0
+    assert zipfile.is_zipfile(tmp_path / "7.zip")
