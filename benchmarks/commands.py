@@ -1,0 +1,44 @@
+"""The commands' wall time and memory beside the plain transcription of the grid."""
+
+import statistics
+
+from .measure import ROOT, Usage, print_machine, print_table, python_usage
+
+ROUNDS = 3
+PEER = "the transcription"
+COMMANDS = (
+    "--no-plots",
+    "",
+    "study conjugate-gradients",
+    "study globalized-newton",
+    "study secant",
+    "report",
+    "solve 100(y-x^2)^2+(1-x)^2 --x0 -1.2,1 --method newton --no-plots",
+)
+
+
+def main() -> None:
+    print_machine("matplotlib", "sympy", "typst")
+    jobs: dict[str, list[str]] = {PEER: [str(ROOT / "benchmarks/transcription.py")]}
+    jobs |= {
+        f"main.py {words}".strip(): [str(ROOT / "main.py"), *words.split()] for words in COMMANDS
+    }
+    usages: dict[str, list[Usage]] = {name: [] for name in jobs}
+    for _ in range(ROUNDS):
+        for name, arguments in jobs.items():
+            usages[name].append(python_usage(*arguments))
+    seconds = {name: statistics.median(run.seconds for run in usages[name]) for name in jobs}
+    rows = [
+        [
+            name,
+            f"{seconds[name]:.1f}",
+            f"{seconds[name] / seconds[PEER]:.2f}",
+            f"{max(run.megabytes for run in usages[name]):.0f}",
+        ]
+        for name in jobs
+    ]
+    print_table(["command", "seconds", "ratio to the transcription", "peak MB"], rows)
+
+
+if __name__ == "__main__":
+    main()
