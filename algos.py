@@ -1,6 +1,6 @@
 """Steepest descent and four Newton variants, exactly as the assignment writes them.
 
-A method is a direction rule plus a step rule, and `Run.finish` is the one loop that runs
+A method is a direction rule plus a step rule, and `Run` has the one loop that runs
 any such pair and records what happened. Safeguards stop a method with a reason; they never
 change its iterates. This file needs NumPy and nothing else.
 
@@ -318,7 +318,7 @@ class Line:
         value = self._values.get(t)
         if value is None:
             try:
-                value = self._objective.value(self._x + t * self._d)
+                value = self._objective.value(self._x + (self._d if t == 1 else t * self._d))
             except (OverflowError, ValueError) as error:
                 if not left_domain(error):
                     raise
@@ -338,7 +338,7 @@ class Line:
         if t not in self._visits:
             if len(self._visits) > 3:  # Searches accept a recent trial; this bounds memory.
                 del self._visits[next(iter(self._visits))]
-            x = self._x + t * self._d
+            x = self._x + (self._d if t == 1 else t * self._d)
             try:
                 self._visits[t] = x, self._objective.gradient(x.copy())
             except (OverflowError, ValueError) as error:
@@ -488,9 +488,12 @@ class Run:
         self._lowest_fun = self._lowest_grad = math.inf
         self._idle = self._straight = 0
 
-    @np.errstate(all="ignore")
     def finish(self, x: Array, notify: Callable[[Iterate], Any] | None = None) -> Result:
         """Iterate from x until the stopping rule holds or something raises `Stop`."""
+        with np.errstate(all="ignore"):  # Overflow at a trial point is expected, and handled.
+            return self._loop(x, notify)
+
+    def _loop(self, x: Array, notify: Callable[[Iterate], Any] | None) -> Result:
         fun = self.objective.value(x.copy())
         grad = self.objective.gradient(x.copy()) if math.isfinite(fun) else x * math.nan
         here, asked_to_stop = Iterate(self, x, fun, grad), False
@@ -511,8 +514,6 @@ class Run:
             return self._result(here, Status.CONVERGED, "")
         except Stop as stop:
             return self._result(here, stop.status, stop.cause)
-        finally:
-            self.memory.clear()
 
     @property
     def nit(self) -> int:

@@ -32,6 +32,7 @@ BUDGET = 2000
 
 class Outcome(NamedTuple):
     cost: float  # Calls of f, gradient and Hessian together; ∞ if not solved.
+    fun: float = math.nan  # At the returned point, if solved.
     false_success: bool = False
     error: str = ""
 
@@ -63,8 +64,8 @@ def attempt(side: Callable[..., Any], method: str, problem: Any) -> Outcome:
     except Exception as error:  # A crash is a result too, and the table counts it.
         return Outcome(math.inf, error=repr(error))
     stationary = np.linalg.norm(problem.grad(result.x)) <= TOL
-    if stationary and problem.fun(result.x) <= problem.fun(problem.x0):
-        return Outcome(sum(meter.calls for meter in meters))
+    if stationary and (fun := problem.fun(result.x)) <= problem.fun(problem.x0):
+        return Outcome(sum(meter.calls for meter in meters), fun)
     return Outcome(math.inf, false_success=bool(result.success))
 
 
@@ -72,6 +73,11 @@ def contest(method: str, name: str) -> tuple[Outcome, Outcome]:
     with warnings.catch_warnings(action="ignore"):
         problem = s2mpj_load(name)
         return attempt(ours, method, problem), attempt(theirs, method, problem)
+
+
+def ends_higher(one: Outcome, other: Outcome) -> bool:
+    """Whether both solved the problem, but `one` at a stationary point with a clearly higher f."""
+    return one.fun > other.fun + 1e-4 * max(1.0, abs(other.fun))
 
 
 def summary(pairs: Pairs) -> list[str]:
@@ -84,6 +90,7 @@ def summary(pairs: Pairs) -> list[str]:
     return [
         count(lambda outcome: outcome.cost < math.inf),
         f"{statistics.geometric_mean(ratios):.2f} on {len(ratios)}" if ratios else "-",
+        " / ".join(str(sum(map(ends_higher, *order))) for order in (sides, sides[::-1])),
         count(lambda outcome: outcome.false_success),
         count(lambda outcome: outcome.error),
     ]
@@ -95,6 +102,7 @@ def losses(pairs: Pairs) -> list[str]:
     groups = (
         [name for name, peer in unsolved.items() if peer.cost < math.inf],
         [name for name, peer in unsolved.items() if peer.cost == math.inf],
+        [name for name, pair in pairs.items() if ends_higher(*pair)],
         [
             f"{name} {ratio:.2f}"
             for name, ratio in sorted(dearer.items(), key=lambda item: -item[1])
@@ -130,11 +138,18 @@ def main() -> None:
         results[method][name] = done[position]
 
     print_table(
-        ["ours / SciPy", f"solved of {len(names)}", "cost", "false successes", "exceptions"],
+        [
+            "ours / SciPy",
+            f"solved of {len(names)}",
+            "cost",
+            "higher f",
+            "false successes",
+            "crashes",
+        ],
         [[f"{method} / {PEERS[method]}", *summary(pairs)] for method, pairs in results.items()],
     )
     print_table(
-        ["method", "only SciPy solves", "neither solves", "both solve, and we cost more"],
+        ["method", "only SciPy solves", "neither solves", "we end higher", "we cost more"],
         [[method, *losses(pairs)] for method, pairs in results.items()],
     )
     draw_profile(results, flags.profile)

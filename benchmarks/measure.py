@@ -61,9 +61,8 @@ def interleaved(calls: Sequence[Callable[[], object]], rounds: int) -> list[floa
 
 def print_machine(*packages: str) -> None:
     versions = ", ".join(f"{name} {version(name)}" for name in ("numpy", *packages))
-    print(
-        f"{os.cpu_count()} cores, {platform.machine()}, Python {platform.python_version()}, {versions}"
-    )
+    machine = f"{os.cpu_count()} cores, {platform.machine()}"
+    print(f"{machine}, Python {platform.python_version()}, {versions}")
 
 
 def print_table(headers: Sequence[str], rows: Sequence[Sequence[object]]) -> None:

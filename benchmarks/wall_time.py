@@ -48,6 +48,16 @@ def per_iteration() -> None:
     print_table(["per iteration", "n", "ms", "ratio to SciPy", "peak MB", "SciPy's MB"], rows)
 
 
+def dense_against_limited() -> None:
+    """Why `minimize` changes its default from bfgs to lbfgs where it does."""
+    sizes, row = (50, 200, 500, 1000), ["time per iteration"]
+    for size in sizes:
+        arguments = ROSENBROCK, start(size), FIXED_ITERATIONS
+        dense, limited = interleaved([partial(ours, m, *arguments) for m in ("bfgs", "lbfgs")], 21)
+        row.append(f"{dense / limited:.1f}")
+    print_table(["bfgs / lbfgs", *(f"n = {size:,}" for size in sizes)], [row])
+
+
 def _peak_megabytes(side: str, method: str, size: int) -> float:
     call = f"{side}({method!r}, ROSENBROCK, start({size}), {FIXED_ITERATIONS})"
     return python_usage("-c", f"from benchmarks.wall_time import *; {call}").megabytes
@@ -60,6 +70,7 @@ def main() -> None:
     to_convergence("functions.py", ROSENBROCK)
     to_convergence("scipy.optimize.rosen", (rosen, rosen_der, rosen_hess))
     per_iteration()
+    dense_against_limited()
 
 
 if __name__ == "__main__":

@@ -6,6 +6,7 @@ derivatives and nothing else, and only whole powers are left to SymPy's arithmet
 """
 
 import math
+from collections import defaultdict
 from functools import cache
 from typing import Any
 
@@ -122,13 +123,25 @@ def _within_limits(expression: Expr, node: Node) -> Expr:
 
 def derivatives(expression: Expr, variables: list[Expr]) -> tuple[list[Expr], dict[Any, Expr]]:
     """The gradient, and the Hessian's upper triangle by (row, column), without its zeros."""
-    terms = [(term, term.free_symbols) for term in sympy.Add.make_args(expression)]
-    gradient = [sympy.Add(*(t.diff(v) for t, used in terms if v in used)) for v in variables]
+    gradient = [sympy.Integer(0)] * len(variables)
     hessian: dict[Any, Expr] = {}
-    for i, entry in enumerate(gradient):
-        used = entry.free_symbols
-        hessian |= {(i, j): entry.diff(v) for j, v in enumerate(variables) if j >= i and v in used}
+    for i, first in _partials(expression, variables, 0).items():
+        gradient[i] = first
+        hessian |= {(i, j): second for j, second in _partials(first, variables, i).items()}
     return gradient, hessian
+
+
+def _partials(expression: Expr, variables: list[Expr], first: int) -> dict[int, Expr]:
+    """By each variable in use from `first` on. SymPy is spared the factors that do not hold it."""
+    positions = {variable: k for k, variable in enumerate(variables) if k >= first}
+    terms = defaultdict(list)
+    for term in sympy.Add.make_args(expression):
+        factors = [(factor, factor.free_symbols) for factor in sympy.Mul.make_args(term)]
+        for variable in term.free_symbols & positions.keys():
+            varying = sympy.Mul(*(factor for factor, used in factors if variable in used))
+            fixed = (factor for factor, used in factors if variable not in used)
+            terms[positions[variable]].append(sympy.Mul(*fixed, varying.diff(variable)))
+    return {position: sympy.Add(*terms[position]) for position in sorted(terms)}
 
 
 class _Printer(StrPrinter):

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from algos import Function, as_start, require_between
+from algos import Array, Function, Objective, as_start, require_between
 
 from . import differences
 from .objective import is_given, wrap
@@ -56,7 +56,6 @@ class DerivativeCheck:
         return "\n".join(lines)
 
 
-@np.errstate(all="ignore")
 def check_derivatives(
     f: Function, jac: Any, hess: Any, x: ArrayLike, args: Any = (), *, rtol: float = 1e-5
 ) -> DerivativeCheck:
@@ -78,17 +77,22 @@ def check_derivatives(
     objective, point = wrap(f, args, jac, hess, 0.0), as_start(x, "x")
     if not (is_given(jac) or is_given(hess)):
         raise ValueError("there is nothing to check: give jac, hess or both")
+    with np.errstate(all="ignore"):
+        return _check(objective, point, is_given(jac), rtol)
+
+
+def _check(objective: Objective, point: Array, has_gradient: bool, rtol: float) -> DerivativeCheck:
     centre = objective.value(point.copy())
     if not math.isfinite(centre):
         raise ValueError(f"f returned {centre} at x; choose a point where it is finite")
 
     verdicts: dict[str, list[Entry]] = {"right": [], "wrong": [], "undecided": []}
-    if is_given(jac):
+    if has_gradient:
         for (i,), given in np.ndenumerate(objective.gradient(point.copy())):
             quotient = partial(differences.first_quotient, objective.value, point, i)
             verdict, estimate = _judge(given, quotient, differences.FIRST_ORDER_STEP, rtol)
             verdicts[verdict].append(Entry("gradient", (i,), float(given), estimate))
-    if is_given(hess):
+    if objective.has_hessian:
         for (i, j), given in np.ndenumerate(objective.hessian(point.copy())):
             quotient = partial(differences.second_quotient, objective.value, point, centre, i, j)
             verdict, estimate = _judge(given, quotient, differences.SECOND_ORDER_STEP, rtol)

@@ -26,7 +26,7 @@ from .problem import Problem
 from .stopping import stopping_rule
 from .table import find_method
 
-# Beyond this, bfgs spends more time on its matrix than it saves in evaluations.
+# Up to about here a bfgs iteration costs little more than an lbfgs one; then n² takes over.
 MAX_DEFAULT_BFGS_SIZE = 200
 # One n×n matrix is 200 MB here, and a dense method holds a few.
 MAX_DENSE_SIZE = 5_000

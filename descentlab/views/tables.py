@@ -12,7 +12,7 @@ from ..wording import fixed, point
 from .layout import table
 
 _MAX_COORDINATES = 12
-_MAX_STEP_ROWS = 60
+_MAX_STEP_ROWS, _HEAD, _TAIL = 200, 50, 5
 
 
 def vector(x: Array, decimals: int = 3) -> str:
@@ -114,7 +114,7 @@ def steps(run: Record, width: int) -> str:
     """The iteration table that exercises ask for; a long one keeps its two ends."""
     trace, nit = run.result.trace, run.result.nit
     assert trace.x is not None
-    shown = range(nit + 1) if nit < _MAX_STEP_ROWS else [*range(45), *range(nit - 4, nit + 1)]
+    shown = [k for k in range(nit + 1) if nit <= _MAX_STEP_ROWS or not _HEAD <= k <= nit - _TAIL]
     rows: list[list[object]] = [
         [
             k,
@@ -127,8 +127,8 @@ def steps(run: Record, width: int) -> str:
     ]
     title = f"Steps of {run.method}"
     if len(rows) <= nit:
-        rows.insert(45, ["..."] * 5)
-        title += f" (rows 45 to {nit - 5} are left out; --max-iter 59 or less shows every row)"
+        rows.insert(_HEAD, ["..."] * 5)
+        title += f" (rows {_HEAD} to {nit - _TAIL} are left out)"
     return table(title, ["k", "x", "f", "||g||", "step"], rows, width)
 
 

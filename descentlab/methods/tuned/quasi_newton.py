@@ -28,9 +28,10 @@ def secant_pair(here: Iterate, before: Iterate) -> tuple[Array, Array, float]:
 class _DenseInverse:
     """The inverse Hessian as scale·matrix, so that rescaling costs nothing."""
 
-    def __init__(self) -> None:
+    def __init__(self, size: int) -> None:
         self.matrix: Array | None = None
         self.scale = 1.0
+        self._basis, self._weights = np.empty((2, size)), np.zeros((2, 2))
 
     def update(self, s: Array, y: Array, sy: float, sBs: float) -> None:
         if self.matrix is None:
@@ -42,9 +43,11 @@ class _DenseInverse:
         growth = min(math.sqrt(sBs / yHy), 100.0) if sBs > yHy > 0 else 1.0
         self.scale *= growth
         # The update is a·ssᵀ − (s·Myᵀ + My·sᵀ)/sᵀy, formed in one pass over the matrix.
-        a = (1 + growth * yHy / sy) / sy / self.scale if self.scale else math.nan
-        basis = np.array((s, My))
-        self.matrix += basis.T.dot(np.array(((a, -1 / sy), (-1 / sy, 0.0))).dot(basis))
+        basis, weights = self._basis, self._weights
+        basis[0], basis[1] = s, My
+        weights[0, 0] = (1 + growth * yHy / sy) / sy / self.scale if self.scale else math.nan
+        weights[0, 1] = weights[1, 0] = -1 / sy
+        self.matrix += basis.T.dot(weights.dot(basis))
 
 
 @dataclass(frozen=True)
@@ -56,7 +59,7 @@ class ScaledBFGS:
     def __call__(self, here: Iterate) -> Array:
         model, before = here.memory.get(MODEL), here.previous
         if model is None or before is None:
-            here.memory[MODEL] = _DenseInverse()
+            here.memory[MODEL] = _DenseInverse(here.x.size)
             return gradient_step(here)
         s, y, sy = secant_pair(here, before)
         if 0 < sy < math.inf:
