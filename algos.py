@@ -312,7 +312,7 @@ class Line:
         self._values, self._slopes = {0.0: here.fun}, {0.0: here.slope}
         self._visits: dict[float, tuple[Array, Array]] = {}
         self._unusable: dict[float, float] = {}
-        self._resolution = EPS * max(here.x_norm, EPS)
+        self._scale, self._resolution = max(here.x_norm, 1.0), EPS * max(here.x_norm, EPS)
 
     def value(self, t: float) -> float:
         value = self._values.get(t)
@@ -385,8 +385,8 @@ class Line:
         if not there.grad_norm < math.inf:
             raise run.non_finite(1, grad, where)
         # Rounding passes any test of decrease once t is tiny, but such a step achieves nothing.
-        level = abs(fun - here.fun) <= 4 * EPS * abs(fun)
-        if level and abs(self.slope(t) - here.slope) <= 1e-7 * abs(here.slope):
+        idle = abs(fun - here.fun) <= 4 * EPS * abs(fun) and t * self.length < 1e-3 * self._scale
+        if idle and abs(self.slope(t) - here.slope) <= 1e-7 * abs(here.slope):
             raise self.failure()
         here.step, here.previous, there.previous = t, None, here
         return there
@@ -402,12 +402,14 @@ class Line:
             return Stop(Status.UPHILL_DIRECTION, cause)
         if -math.inf in self._unusable.values():
             return Stop(Status.DIVERGED, "f is -inf along the direction, so it is unbounded below")
+        best = min(self._values, key=self._values.__getitem__)
+        near = 1e-6 * max(here.x_norm, best * self.length, EPS)
+        if any(abs(t - best) * self.length <= near for t in self._unusable):
+            cause = "f falls along the direction to the edge of its domain"
+            return Stop(Status.NON_FINITE, f"{cause}. Substitute the constraint away")
         if self.length > 0:
-            h = 1e-6 * max(1.0, here.x_norm) / self.length
+            h = 1e-6 * self._scale / self.length
             ahead, behind = (self.value(h) - here.fun) / h, (here.fun - self.value(-h)) / h
-            if ahead == math.inf:
-                cause = "f falls to the edge of its domain and is not finite just beyond x"
-                return Stop(Status.NON_FINITE, f"{cause}. Substitute the constraint away")
             # The true slope lies between the two one-sided differences, up to rounding.
             margin = 2 * abs(ahead - behind) + 1e3 * EPS * abs(here.fun) / h
             if abs(ahead - here.slope) > margin + abs(here.slope) / 2:

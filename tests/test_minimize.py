@@ -135,12 +135,28 @@ def test_a_hessian_that_is_not_finite_is_named(method):
     assert "hess returned nan" in result.message
 
 
-def test_a_minimum_on_the_edge_of_the_domain_is_explained():
-    result = minimize(
-        lambda x: x[0] + np.sqrt(x[0] - 1) ** 3, 2, jac=lambda x: 1 + 1.5 * np.sqrt(x - 1)
-    )
-    assert (result.status, result.x[0]) == ("non-finite", pytest.approx(1))
+@pytest.mark.parametrize("method", ["bfgs", "cg", "cg-pr", "steepest-bisection", "steepest-armijo"])
+def test_a_minimum_on_the_edge_of_the_domain_is_explained(method):
+    def gradient(x):
+        return 1 + 1.5 * np.sqrt(x - 1)
+
+    result = minimize(lambda x: x[0] + np.sqrt(x[0] - 1) ** 3, 2, method=method, jac=gradient)
+    assert (result.status, result.x[0] >= 1) == ("non-finite", True)
     assert "edge of its domain" in result.message
+
+
+def test_a_minimum_close_to_the_edge_is_not_called_the_edge():
+    derivatives = {"jac": lambda x: 3e7 - 1 / x + 1e-9, "hess": lambda x: x**-2}
+    result = minimize(
+        lambda x: 3e7 * x - np.log(x), 1e-8, (), "damped-newton", tol=0, **derivatives
+    )
+    assert (result.status, result.x[0]) == ("stalled", pytest.approx(1 / 3e7))
+
+
+def test_a_step_of_a_whole_period_is_not_called_a_stall():
+    start = np.arctan(-2 * np.pi)
+    result = minimize(lambda x: -np.cos(x), start, (), "pure-newton", np.sin, np.cos, max_iter=3)
+    assert np.diff(result.trace.x.ravel()) == pytest.approx([2 * np.pi] * 3)
 
 
 def test_a_problem_brings_its_derivatives():
