@@ -96,13 +96,16 @@ def three_hump_camel_function_hessian(x: ArrayLike) -> Array:
 def styblinski_tang_function(x: ArrayLike) -> float:
     """½ Σ (xᵢ⁴ − 16xᵢ² + 5xᵢ), in any dimension."""
     x = _point(x, "Styblinski-Tang")
-    return 0.5 * float((x**4 - 16 * x**2 + 5 * x).sum())
+    # Near the minima, where the last bit of f decides Armijo's test, the completed square
+    # rounds less than x⁴ − 16x², and rounds alike on every platform.
+    offset = x * x - 8
+    return 0.5 * float((offset * offset + 5 * x).sum()) - 32 * x.size
 
 
 def styblinski_tang_function_derivative(x: ArrayLike) -> Array:
     """Gradient of `styblinski_tang_function`."""
     x = _point(x, "Styblinski-Tang")
-    return 2 * x**3 - 16 * x + 2.5
+    return 2 * x * x * x - 16 * x + 2.5
 
 
 def styblinski_tang_function_hessian(x: ArrayLike) -> Array:

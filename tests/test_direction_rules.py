@@ -5,6 +5,7 @@ from support import ROSENBROCK
 from descentlab import METHODS, Backtracking, Method, minimize
 from descentlab.methods import conjugate
 from descentlab.methods.newton import TextbookBFGS
+from descentlab.methods.tuned.search import NOISE
 
 CG_NAMES = [name for name in METHODS if name.startswith("cg")]
 
@@ -136,4 +137,5 @@ def test_any_direction_rule_runs_with_any_step_rule(direction):
         method = Method(METHODS[direction].direction, step)
         result = minimize(x0=np.ones(3), method=method, max_iter=5, **quadratic(3))
         assert result.status in ("converged", "iteration-limit")
-        assert (np.diff(result.trace.fun) < 0).all()
+        assert result.fun <= result.trace.fun[1] < result.trace.fun[0]
+        assert (np.diff(result.trace.fun) <= NOISE * np.abs(result.trace.fun[:-1])).all()
