@@ -15,6 +15,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 from prettytable import PrettyTable
 
 import algos
@@ -36,7 +37,6 @@ COLOURS = {
     "Combined": "#CC79A7",
 }
 CONDITIONS = list(COLOURS)
-WINDOW = 4.0  # Contour plots show both variables within this distance of 0.
 
 
 def solve(name: str, x0: algos.Array, condition: str) -> algos.Result:
@@ -61,7 +61,7 @@ def curve(values: algos.Array, label: str, log: bool, colour: str) -> Figure:
     axes.plot(values, color=colour, marker="." if values.size < 100 else "")
     if log and values.max() > 0:
         axes.set_yscale("log")
-    axes.xaxis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     axes.set(xlabel="iteration", ylabel=label)
     return figure
 
@@ -69,7 +69,8 @@ def curve(values: algos.Array, label: str, log: bool, colour: str) -> Figure:
 def contours(f: Callable[[algos.Array], float], path: algos.Array, colour: str) -> Figure:
     figure = Figure()
     axes = figure.subplots()
-    ticks = np.linspace(-WINDOW, WINDOW, 80)
+    reach = 1.2 * np.abs(path[np.abs(path).max(axis=1) < 10]).max()
+    ticks = np.linspace(-reach, reach, 80)
     heights = np.array([[f(np.array([a, b])) for a in ticks] for b in ticks])
     levels = np.unique(np.quantile(heights, np.linspace(0.04, 0.97, 16) ** 2))
     axes.contour(ticks, ticks, heights, levels, colors="0.7", linewidths=0.6, linestyles="solid")
@@ -85,7 +86,7 @@ def contours(f: Callable[[algos.Array], float], path: algos.Array, colour: str) 
     axes.plot(*path[0], "o", color="white", markeredgecolor="black", label="start", zorder=4)
     if len(near) == len(path):
         axes.plot(*path[-1], "s", color=colour, markeredgecolor="black", label="end", zorder=4)
-    axes.set(xlim=(-WINDOW, WINDOW), ylim=(-WINDOW, WINDOW), xlabel="x1", ylabel="x2")
+    axes.set(xlim=(-reach, reach), ylim=(-reach, reach), xlabel="x1", ylabel="x2")
     axes.legend(loc="lower right")
     return figure
 
@@ -101,7 +102,7 @@ def save_plots(name: str, x0: algos.Array, result: algos.Result) -> None:
         figures["cont"] = contours(getattr(functions, name), trace.x, colour)
     for kind, figure in figures.items():
         figure.suptitle(f"{name} from {start}\n{result.method}: {result.verdict}")
-        figure.subplots_adjust(left=0.16)
+        figure.subplots_adjust(left=0.18)
         target = Path("plots", f"{name}_{start}_{result.method}_{kind}.png")
         unfinished = target.with_suffix(f".{os.getpid()}.part")
         try:

@@ -75,6 +75,11 @@ def test_compare_tabulates_and_profiles():
         runs.profile("speed")
 
 
+def test_compare_passes_a_callback_on():
+    (run,) = compare(VALLEY, "bfgs", callback=lambda x: True)
+    assert (run.result.status, run.result.nit) == ("stopped", 1)
+
+
 def test_compare_tells_equal_names_apart():
     loose = METHODS["cg-pr"].with_constants(c2=0.9)
     assert list(compare(lambda x: x @ x, ["cg-pr", loose], x0=1).profile()) == [

@@ -49,7 +49,8 @@ def run_tasks(
 ) -> list[Record]:
     """A record per task, in order. Without an executor, the runs use one process per core."""
     for task in tasks:  # A bad name or option fails here, before any run starts.
-        prepare(task.problem.fun, task.problem.x0.size, **task.arguments())
+        settings = {key: value for key, value in task.arguments().items() if key != "callback"}
+        prepare(task.problem.fun, task.problem.x0.size, **settings)
     if executor is None:
         with worker_pool() as pool:
             return run_tasks(tasks, pool, progress)

@@ -78,7 +78,7 @@ def misses(records: Sequence[Record], width: int) -> str:
     """The runs that did not reach a minimum, each with its reason."""
     missed = [run for run in records if not run.result.success]
     if not missed:
-        return "Every run reached a minimum." if len(records) > 1 else "The run reached a minimum."
+        return "No run failed."
     keys: dict[str, Callable[[Record], object]] = {"method": lambda run: run.method}
     if any(run.case is not None for run in records):
         keys = {"case": lambda run: run.case} | keys
