@@ -96,10 +96,12 @@ def three_hump_camel_function_hessian(x: ArrayLike) -> Array:
 def styblinski_tang_function(x: ArrayLike) -> float:
     """½ Σ (xᵢ⁴ − 16xᵢ² + 5xᵢ), in any dimension."""
     x = _point(x, "Styblinski-Tang")
-    # Near the minima, where the last bit of f decides Armijo's test, the completed square
-    # rounds less than x⁴ − 16x², and rounds alike on every platform.
-    offset = x * x - 8
-    return 0.5 * float((offset * offset + 5 * x).sum()) - 32 * x.size
+    square = x * x  # Products round alike on every platform, and x**4 does not.
+    if square.max() < 1:
+        return 0.5 * float((square * (square - 16) + 5 * x).sum())
+    # The completed square would cancel near 0. Near the minima, where the last bit of f decides
+    # Armijo's test, it rounds less than x⁴ − 16x².
+    return 0.5 * float(((square - 8) * (square - 8) + 5 * x).sum()) - 32 * x.size
 
 
 def styblinski_tang_function_derivative(x: ArrayLike) -> Array:

@@ -59,8 +59,9 @@ def curve(values: algos.Array, label: str, log: bool, colour: str) -> Figure:
     figure = Figure()
     axes = figure.subplots()
     axes.plot(values, color=colour, marker="." if values.size < 100 else "")
-    if log and values.max() > 0:
+    if log and values.max() > 100 * values.min():
         axes.set_yscale("log")
+        axes.minorticks_off()
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     axes.set(xlabel="iteration", ylabel=label)
     return figure
@@ -106,7 +107,7 @@ def save_plots(name: str, x0: algos.Array, result: algos.Result) -> None:
         target = Path("plots", f"{name}_{start}_{result.method}_{kind}.png")
         unfinished = target.with_suffix(f".{os.getpid()}.part")
         try:
-            figure.savefig(unfinished, format="png")
+            figure.savefig(unfinished, format="png", dpi=90)
             unfinished.replace(target)
         finally:
             unfinished.unlink(missing_ok=True)

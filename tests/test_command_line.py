@@ -25,7 +25,9 @@ def started(*words, cwd, **options):
 
 
 def test_the_main_job(tmp_path):
-    done = python(MAIN, cwd=tmp_path, PYTHONIOENCODING="ascii", DISPLAY="", MPLBACKEND="TkAgg")
+    # Every run that converges does so within this limit; test_course.py runs the full one.
+    hostile = {"PYTHONIOENCODING": "ascii", "DISPLAY": "", "MPLBACKEND": "TkAgg"}
+    done = python(MAIN, "--max-iter", "2500", cwd=tmp_path, **hostile)
     assert (done.returncode, done.stderr) == (0, "")
     assert max(map(len, done.stdout.splitlines())) <= 120
     assert "14 of 102 runs did not reach a minimum" in done.stdout

@@ -35,6 +35,7 @@ def test_derivatives_match_central_differences(name, size):
         ("trid_function", [1, 2, 4], 0),
         ("three_hump_camel_function", [2, 1], 8 - 16.8 + 64 / 6 + 3),
         ("styblinski_tang_function", [1, 2], -24),
+        ("styblinski_tang_function", [0.5, 0], -0.71875),
         ("rosenbrock_function", [-1.2, 1], 24.2),
         ("rosenbrock_function", [0] * 30, 29),
         ("func_1", [0.75, 0], 2.25),
@@ -73,6 +74,10 @@ def test_wrong_dimension_is_named(name, x, cause):
     for function in derivatives(name):
         with pytest.raises(ValueError, match=cause):
             function(x)
+
+
+def test_styblinski_tang_keeps_its_precision_near_the_origin():
+    assert functions.styblinski_tang_function([1e-20]) / 1e-20 == pytest.approx(2.5)
 
 
 def test_root_of_square_does_not_overflow():
