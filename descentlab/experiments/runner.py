@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from algos import MAX_ITER, Method, Result
+from algos import MAX_ITER, Array, Method, Result
 
 from ..methods.minimize import minimize, prepare
 from ..methods.problem import Problem
@@ -43,14 +43,20 @@ class Record:
     seconds: float
     case: int | None = None
 
+    @property
+    def path(self) -> Array:
+        """Every iterate, for a run whose trace kept them."""
+        if self.result.trace.x is None:
+            raise ValueError("the trace left out x; run with keep_x=True")
+        return self.result.trace.x
+
 
 def run_tasks(
     tasks: Sequence[Task], executor: Executor | None = None, progress: Progress | None = None
 ) -> list[Record]:
     """A record per task, in order. Without an executor, the runs use one process per core."""
     for task in tasks:  # A bad name or option fails here, before any run starts.
-        settings = {key: value for key, value in task.arguments().items() if key != "callback"}
-        prepare(task.problem.fun, task.problem.x0.size, **settings)
+        prepare(task.problem.fun, task.problem.x0.size, **task.arguments())
     if executor is None:
         with worker_pool() as pool:
             return run_tasks(tasks, pool, progress)

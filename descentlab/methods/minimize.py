@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -95,8 +96,10 @@ def minimize(
         problem = fun.starting_at(x)
         fun = problem.value if jac is not None and jac is not True else problem.fun
         jac, hess = problem.jac if jac is None else jac, problem.hess if hess is None else hess
-    run = prepare(fun, x.size, args, method, jac, hess, tol, max_iter, stop, keep_x, **constants)
-    return run.finish(x, None if callback is None else _notifier(callback))
+    finish = prepare(
+        fun, x.size, args, method, jac, hess, tol, max_iter, callback, stop, keep_x, **constants
+    )
+    return finish(x)
 
 
 def prepare(
@@ -108,11 +111,12 @@ def prepare(
     hess: Any = None,
     tol: float = TOL,
     max_iter: int = MAX_ITER,
+    callback: Function | None = None,
     stop: str = "grad-2",
     keep_x: bool | None = None,
     **constants: Any,
-) -> Run:
-    """Check every argument and set up a run, without calling the user's functions."""
+) -> Callable[[Array], Result]:
+    """Check every argument, without calling the user's functions. The answer runs from a start."""
     if method is None:
         method = "newton" if is_given(hess) else "lbfgs" if size > MAX_DEFAULT_BFGS_SIZE else "bfgs"
     chosen = find_method(method)
@@ -132,7 +136,8 @@ def prepare(
     objective = wrap(fun, args, jac, hess, stopping.tol)
     objective.has_hessian |= needs_hessian
     keep_x = size <= MAX_TRACED_SIZE if keep_x is None else keep_x
-    return Run(objective, chosen, stopping, max_iter, keep_x)
+    run = Run(objective, chosen, stopping, max_iter, keep_x)
+    return partial(run.finish, notify=None if callback is None else _notifier(callback))
 
 
 def wants_result(callback: Function) -> bool:

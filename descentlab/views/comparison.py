@@ -96,7 +96,7 @@ def compare(
     """
     if "args" in options:
         raise ValueError("compare takes no args; bind them in each Problem's functions")
-    several = [problems] if isinstance(problems, Problem) or callable(problems) else problems
+    several = [problems] if callable(problems) else problems
     started = [_started(problem, x0) for problem in several]
     chosen = [find_method(m) for m in ([methods] if isinstance(methods, str | Method) else methods)]
     if not (started and chosen):

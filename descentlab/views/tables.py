@@ -113,12 +113,11 @@ def _detail_cells(result: Result) -> list[object]:
 def steps(run: Record, width: int) -> str:
     """The iteration table that exercises ask for; a long one keeps its two ends."""
     trace, nit = run.result.trace, run.result.nit
-    assert trace.x is not None
     shown = [k for k in range(nit + 1) if nit <= _MAX_STEP_ROWS or not _HEAD <= k <= nit - _TAIL]
     rows: list[list[object]] = [
         [
             k,
-            vector(trace.x[k], 6),
+            vector(run.path[k], 6),
             f"{trace.fun[k]:z.8g}",
             f"{trace.grad_norm[k]:.3e}",
             f"{trace.step[k]:.4g}" if k < nit else "",

@@ -82,7 +82,7 @@ def _distinct_ends(records: Sequence[Record]) -> str:
 
 def _local_run(run: Record, reference: str) -> str:
     result = run.result
-    path = np.ravel(result.trace.x if result.trace.x is not None else ())
+    path = run.path.ravel()
     story = f"From {point(run.problem.x0)} it first steps to {fixed(path[1])}"
     if repeats := int(np.cumprod(np.abs(np.diff(path[1:]) - math.pi) < 0.01).sum()):
         story += f", takes {counted(repeats, 'step')} of pi until rounding breaks the pattern,"

@@ -41,7 +41,7 @@ def findings(records: Sequence[Record]) -> list[str]:
 
 def _account(run: Record, reference: str) -> str:
     result, problem = run.result, run.problem
-    steps = np.diff(result.trace.x if result.trace.x is not None else (), axis=0)
+    steps = np.diff(run.path, axis=0)
     steps /= np.linalg.norm(steps, axis=1, keepdims=True)
     turn = np.degrees(np.arccos(np.median((steps[1:] * steps[:-1]).sum(axis=1))))
     distance = np.linalg.norm(result.x - problem.minima[0])

@@ -11,6 +11,8 @@ from matplotlib.legend import Legend
 
 from ...methods.table import COURSE_NAMES
 
+LARGEST = 1e150  # Axis arithmetic overflows well before the floats do.
+
 # Names and formulas come from users, so they are never read as mathtext or TeX.
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 

@@ -11,9 +11,8 @@ from matplotlib.ticker import MaxNLocator, NullLocator, StrMethodFormatter
 from algos import Array, Result, Status
 
 from ...wording import counted
-from .canvas import Style, styles_for
+from .canvas import LARGEST, Style, styles_for
 
-_LARGEST = 1e150  # Axis arithmetic overflows well before the floats do.
 _DECADES = (0, *(10**k for k in range(10)))
 
 
@@ -55,7 +54,7 @@ def _values_in_view(results: Sequence[Result], series: Sequence[Array]) -> Array
     kept = [s if stay or not any(stays) else s[:1] for s, stay in zip(series, stays, strict=True)]
     values = np.concatenate(kept)
     values = values[np.isfinite(values)]
-    return np.clip(values, -_LARGEST, _LARGEST) if values.size else np.ones(1)
+    return np.clip(values, -LARGEST, LARGEST) if values.size else np.ones(1)
 
 
 def _draw(

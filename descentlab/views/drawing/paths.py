@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -12,11 +13,10 @@ from matplotlib.ticker import MaxNLocator
 from algos import MAX_TRACED_SIZE, Array, Result, Status, as_shape, left_domain
 
 from ...methods.problem import Problem
-from .canvas import LITERAL, Style, styles_for, tidy
+from .canvas import LARGEST, LITERAL, Style, styles_for, tidy
 
 _GRID = 140
 _CURVE_POINTS = 500
-_LARGEST = 1e150
 _SHORTEST_ARROW = 0.045  # Of the panel's side; about the length of an arrow's head.
 _MAX_ARROWS = 200
 _ZOOM_BELOW = 0.2  # Of the common window.
@@ -34,24 +34,27 @@ def iterates(result: Result) -> Array:
         )
     if result.x.size > 2:
         raise ValueError(f"paths are drawn for one or two variables, not {result.x.size}")
-    return np.clip(result.trace.x, -_LARGEST, _LARGEST)
+    return np.clip(result.trace.x, -LARGEST, LARGEST)
 
 
 def draw_paths(panels: Sequence[Axes], problem: Problem, results: Sequence[Result]) -> None:
     """One result on each panel, over a common window unless its path would be a speck there."""
     common = _window(problem, results)
-    backdrop = _Curve if results[0].x.size == 1 else _Contours
-    shared = backdrop(problem, *common)
+
+    @cache  # Sampling f is the costly part, and runs with equal iterates zoom to the same box.
+    def backdrop(low: tuple[float, ...], high: tuple[float, ...]) -> _Curve | _Contours:
+        return (_Curve if len(low) == 1 else _Contours)(problem, np.array(low), np.array(high))
+
     styles = styles_for([result.method for result in results])
     names = problem.variables or ("x₁", "x₂")[: results[0].x.size]
     for axes, result, style in zip(panels, results, styles, strict=True):
         path, (low, high) = iterates(result), common
         if 1e-6 < (np.ptp(path, axis=0) / (high - low)).max() < _ZOOM_BELOW:
-            background, note = backdrop(problem, *_box_around(path)), " (zoomed)"
+            (low, high), note = _box_around(path), " (zoomed)"
         else:
             outside = np.asarray(((path < low) | (path > high)).any(axis=1))
-            background = shared
             note = " (ends off view)" if outside[-1] else " (leaves view)" if outside.any() else ""
+        background = backdrop(tuple(low), tuple(high))
         background.draw(axes)
         _draw_path(axes, background.place(path, result), style)
         title = f"{tidy(result.method, 34)}\n{result.verdict}{note}"
@@ -104,7 +107,7 @@ def _sample(problem: Problem, points: Array) -> Array:
 
     with np.errstate(all="ignore"):
         values = np.array([value(point) for point in points])
-    return np.where(np.abs(values) < _LARGEST, values, math.nan)
+    return np.where(np.abs(values) < LARGEST, values, math.nan)
 
 
 def _draw_minima(axes: Axes, points: Array) -> None:
@@ -146,13 +149,13 @@ class _Curve:
         _draw_minima(axes, self.minima)
 
     def place(self, path: Array, result: Result) -> Array:
-        return np.column_stack((path, np.clip(result.trace.fun, -_LARGEST, _LARGEST)))
+        return np.column_stack((path, np.clip(result.trace.fun, -LARGEST, LARGEST)))
 
 
 def _draw_path(axes: Axes, path: Array, style: Style) -> None:
     corner, far_corner = np.transpose([axes.get_xlim(), axes.get_ylim()])
     size = far_corner - corner
-    tails, heads = _visible_parts(np.clip((path - corner) / size, -_LARGEST, _LARGEST))
+    tails, heads = _visible_parts(np.clip((path - corner) / size, -LARGEST, LARGEST))
     gaps = np.full_like(tails, math.nan)
     segments = np.stack((tails, heads, gaps), axis=1).reshape(-1, 2) * size + corner
     axes.plot(*segments.T, color=style.color, linewidth=0.8, zorder=3)

@@ -32,11 +32,6 @@ def report_facts(runs: ReportRuns) -> Facts:
     }
 
 
-def _path(run: Record) -> Array:
-    assert run.result.trace.x is not None
-    return run.result.trace.x
-
-
 def _eigenvalues(problem: Problem, x: Array) -> list[float]:
     return list(np.linalg.eigvalsh(problem.hess(x)).tolist())
 
@@ -59,7 +54,7 @@ def _run(run: Record) -> Facts:
         "local": result.success and result.fun > lowest + 1e-6,
         "global_fun": lowest,
         "lowest_eigenvalue": _eigenvalues(problem, result.x)[0],
-        "first_x": _path(run)[min(1, result.nit)].tolist(),
+        "first_x": run.path[min(1, result.nit)].tolist(),
         "shifts": len(result.trace.when(Event.SHIFTED)),
     }
 
@@ -107,12 +102,11 @@ def _unfinished(records: Sequence[Record]) -> list[Record]:
 def _pace(run: Record) -> Facts:
     """The distance left, and the iterations per tenfold gain over the run's last fifth."""
     span = run.result.nit // 5
-    before, after = np.linalg.norm(_path(run)[[-1 - span, -1]] - run.problem.minima[0], axis=1)
+    before, after = np.linalg.norm(run.path[[-1 - span, -1]] - run.problem.minima[0], axis=1)
     return {"distance": float(after), "per_decade": span / math.log10(before / after)}
 
 
 def _escape(run: Record) -> Facts:
     """The iterates of a diverged run, with the lowest eigenvalue wherever a step was taken."""
-    path = _path(run)
-    lowest = [float(np.diag(run.problem.hess(x)).min()) for x in path[:-1]]
-    return _run(run) | {"path": path.tolist(), "lowest_eigenvalues": lowest}
+    lowest = [_eigenvalues(run.problem, x)[0] for x in run.path[:-1]]
+    return _run(run) | {"path": run.path.tolist(), "lowest_eigenvalues": lowest}
