@@ -29,6 +29,8 @@ Array = NDArray[np.float64]
 
 # Up to this many variables a loop over floats is faster than NumPy's per-call overhead.
 _LOOP_SIZE = 24
+_LOOP_SHAPES = {(size,) for size in range(2, _LOOP_SIZE + 1)}
+_FLOAT = np.dtype(float)
 
 
 def _point(x: ArrayLike, name: str, least: int = 1, exact: bool = False) -> Array:
@@ -117,12 +119,15 @@ def styblinski_tang_function_hessian(x: ArrayLike) -> Array:
 
 def rosenbrock_function(x: ArrayLike) -> float:
     """Σ 100(xᵢ₊₁ − xᵢ²)² + (xᵢ − 1)², in two or more dimensions."""
-    x = _point(x, "Rosenbrock", 2)
-    if x.size > _LOOP_SIZE:
-        valley, offset = x[1:] - x[:-1] ** 2, x[:-1] - 1
-        return float((100 * valley**2 + offset**2).sum())
+    # A line search calls this a million times, so a short vector skips the general checks.
+    if not (type(x) is np.ndarray and x.dtype is _FLOAT and x.shape in _LOOP_SHAPES):
+        x = _point(x, "Rosenbrock", 2)
+        if x.size > _LOOP_SIZE:
+            valley, offset = x[1:] - x[:-1] ** 2, x[:-1] - 1
+            return float((100 * valley**2 + offset**2).sum())
     total: float = 0.0
-    a, *others = x.tolist()
+    others = x.tolist()
+    a = others.pop(0)
     for b in others:
         rise, run = b - a * a, a - 1.0
         total += 100.0 * (rise * rise) + run * run

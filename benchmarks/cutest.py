@@ -18,11 +18,11 @@ import numpy as np
 from optiprofiler.problem_libs.s2mpj.s2mpj_tools import s2mpj_load
 
 from algos import Array, Function
+from descentlab.api.workers import as_finished, worker_pool
 from descentlab.cli import console
-from descentlab.experiments.profiles import ratios_to_best
-from descentlab.experiments.workers import as_finished, worker_pool
 from descentlab.files import prepare_target, write_atomically
 from descentlab.views.drawing import canvas, figures
+from descentlab.views.profiles import ratios_to_best
 
 from .measure import print_machine, print_table
 from .peers import PEERS, TOL, ours, theirs

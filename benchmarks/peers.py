@@ -12,11 +12,12 @@ PEERS = {"bfgs": "BFGS", "lbfgs": "L-BFGS-B", "cg": "CG", "newton": "trust-exact
 Derivatives = tuple[Function, Function, Function]
 
 
-def ours(method: str, problem: Derivatives, x0: Array, max_iter: int = 10_000) -> Any:
+def ours(
+    method: str, problem: Derivatives, x0: Array, max_iter: int = 10_000, tol: float | None = TOL
+) -> Any:
     fun, jac, hess = problem
-    return minimize(
-        fun, x0, (), method, jac, hess if method == "newton" else None, max_iter=max_iter
-    )
+    given = hess if method == "newton" else None
+    return minimize(fun, x0, (), method, jac, given, tol=tol, max_iter=max_iter)
 
 
 def theirs(method: str, problem: Derivatives, x0: Array, max_iter: int = 10_000) -> Any:

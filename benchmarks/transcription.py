@@ -1,10 +1,12 @@
 """The peer for the main job: the assignment's pseudo-code, transcribed plainly.
 
-It shares no code with the project, runs the 102 pairs one after another, and prints the end
+It shares only the starts with the project, runs the 102 pairs one after another, and prints the end
 points. The tests also hold the project's iterates against it.
 """
 
+import runpy
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -53,13 +55,15 @@ ROOT_OF_SQUARE: Derivatives = (
     lambda x: x / np.sqrt(1 + x**2),
     lambda x: np.diag((1 + x**2) ** -1.5),
 )
-STARTS: list[tuple[Derivatives, list[list[float]]]] = [
-    (TRID, [[-2, -2], [-2, -2]]),
-    (CAMEL, [[-2, 1], [2, -1], [-2, -1], [2, 1]]),
-    (ROSENBROCK, [[2, 2, 2, -2], [2, -2, -2, 2], [-2, 2, 2, 2], [3, 3, 3, 3]]),
-    (STYBLINSKI_TANG, [[0, 0, 0, 0], [3, 3, 3, 3], [-3, -3, -3, -3], [3, -3, 3, -3]]),
-    (ROOT_OF_SQUARE, [[3, 3], [-0.5, 0.5], [-3.5, 0.5]]),
-]
+DERIVATIVES = {
+    "trid_function": TRID,
+    "three_hump_camel_function": CAMEL,
+    "rosenbrock_function": ROSENBROCK,
+    "styblinski_tang_function": STYBLINSKI_TANG,
+    "func_1": ROOT_OF_SQUARE,
+}
+# Read as a file, so that the peer's time does not include importing the package.
+STARTS = runpy.run_path(str(Path(__file__).parent.parent / "descentlab/course/starts.py"))["STARTS"]
 
 
 def backtrack(f: Function, x: Array, g: Array, d: Array, t: float) -> float:
@@ -112,7 +116,8 @@ def iterates(problem: Derivatives, x: Array, condition: str, max_iter: int = 10_
 
 
 def main() -> None:
-    for problem, starts in STARTS:
+    for function, starts in STARTS.items():
+        problem = DERIVATIVES[function]
         for start in starts:
             ends = [iterates(problem, np.array(start, float), name)[-1] for name in CONDITIONS]
             print(start, *(np.round(end, 3) for end in ends))

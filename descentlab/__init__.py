@@ -1,28 +1,21 @@
 """Smooth unconstrained optimisation that shows its work."""
 
-from algos import (
-    Backtracking,
-    Bisection,
-    ConvergenceWarning,
-    Event,
-    Iterate,
-    Kind,
-    Line,
-    Method,
-    Result,
-    Status,
-    Trace,
-)
-
+from .api.compare import Comparison, compare
+from .api.explain import explain, step_table
+from .api.minimize import minimize
+from .api.scipy_adapter import scipy_method
+from .core.iterate import Iterate
+from .core.line import Line
+from .core.problem import Problem
+from .core.solver import Method
+from .core.vocabulary import ConvergenceWarning, Event, Kind, Result, Status, Trace
+from .derivatives.check import check_derivatives
 from .formula import FormulaError, from_formula
-from .methods.derivative_check import check_derivatives
-from .methods.minimize import minimize
-from .methods.problem import Problem
-from .methods.scipy_adapter import scipy_method
-from .methods.secant import Secant
 from .methods.table import METHODS
-from .methods.wolfe import StrongWolfe
-from .views.comparison import Comparison, compare
+from .searches.backtracking import Backtracking
+from .searches.bisection import Bisection
+from .searches.secant import Secant
+from .searches.wolfe import StrongWolfe
 from .views.plots import plot_convergence, plot_paths
 
 __version__ = "0.1.0"
@@ -47,9 +40,11 @@ __all__ = [
     "Trace",
     "check_derivatives",
     "compare",
+    "explain",
     "from_formula",
     "minimize",
     "plot_convergence",
     "plot_paths",
     "scipy_method",
+    "step_table",
 ]

@@ -2,6 +2,8 @@
 
 import os
 import secrets
+import shutil
+from contextlib import suppress
 from pathlib import Path
 
 
@@ -28,15 +30,36 @@ def prepare_target(path: Path) -> None:
         raise OSError(f"cannot write {str(path)!r}: it is a folder")
 
 
-def write_atomically(path: Path, content: bytes) -> None:
-    scratch = _scratch_name(path.parent)
+def write_atomically(path: Path, content: bytes, spare_if_locked: bool = False) -> Path:
+    """Write the file, through any symlink and with the permissions that it had.
+
+    Windows cannot replace a file that a viewer has open. With `spare_if_locked`, the content then
+    gets a free name beside it. The answer is the path that was written.
+    """
+    real = Path(os.path.realpath(path))
+    scratch = _scratch_name(real.parent)
     try:
         with scratch.open("xb") as file:
+            with suppress(OSError):  # There is no old file, or this file system has no modes.
+                shutil.copymode(real, scratch)
             file.write(content)
             file.flush()
             os.fsync(file.fileno())
-        scratch.replace(path)
+        try:
+            scratch.replace(real)
+        except PermissionError:
+            if not spare_if_locked:
+                raise
+            path = _free_name(real)
+            scratch.rename(path)
     except OSError as error:
         raise OSError(f"cannot write {str(path)!r}: {error.strerror}") from error
     finally:
         scratch.unlink(missing_ok=True)
+    return path
+
+
+def _free_name(path: Path) -> Path:
+    tags = [*range(2, 100), secrets.token_hex(4)]
+    names = (path.with_name(f"{path.stem}-{tag}{path.suffix}") for tag in tags)
+    return next(name for name in names if not os.path.lexists(name))

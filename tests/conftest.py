@@ -4,8 +4,14 @@ from types import SimpleNamespace
 import pytest
 
 from descentlab import cli
-from descentlab.experiments.report_runs import run_for_report
-from descentlab.experiments.workers import worker_pool
+from descentlab.api.workers import worker_pool
+from descentlab.course.report.runs import run_for_report
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if {"report_runs", "studied", "installed"} & set(item.fixturenames):
+            item.add_marker("slow")
 
 
 @pytest.fixture(scope="session")

@@ -9,8 +9,13 @@ from pathlib import Path
 
 import numpy as np
 
+import algos
 import functions
+from descentlab import METHODS
+from descentlab.core.solver import declared
+from descentlab.searches.exact import Exact
 
+TUNED = [name for name, method in METHODS.items() if method.traits.tuned]
 ROOT = Path(__file__).parent.parent
 ROSENBROCK = {
     "fun": functions.rosenbrock_function,
@@ -57,3 +62,14 @@ class Counted:
     def __call__(self, x, *args):
         self.points.append(tuple(x))
         return self.function(x, *args)
+
+
+def hand_in(f, d_f, d2_f, x0, condition, **options):
+    """The `Result` of one of algos.py's six."""
+    if condition in algos.STEEPEST:
+        return algos.steepest_descent(f, d_f, x0, condition, d2_f=d2_f, full_output=True, **options)
+    return algos.newton_method(f, d_f, d2_f, x0, condition, full_output=True, **options)
+
+
+def searches_a_line(method):
+    return bool(declared(method.step).conditions()) or isinstance(method.step, Exact)

@@ -4,16 +4,19 @@ import math
 
 import numpy as np
 import pytest
-from support import ROSENBROCK, Counted
+from support import ROSENBROCK, TUNED, Counted, hand_in
 
-from algos import unit_step
 from descentlab import METHODS, Backtracking, minimize
+from descentlab.methods.table import COURSE_NAMES
+from descentlab.searches.fixed import unit_step
 
 pytestmark = pytest.mark.filterwarnings("error")
 
-TUNED = ["bfgs", "lbfgs", "cg", "newton"]
-SEARCHING = [name for name, method in METHODS.items() if method.step is not unit_step]
+CLIMBING = [name for name, method in METHODS.items() if method.traits.may_climb]
+FULL_STEP = [name for name in METHODS if METHODS[name].step is unit_step and name not in CLIMBING]
+SEARCHING = [name for name in METHODS if name not in CLIMBING + FULL_STEP]
 LENGTHENING = [name for name in SEARCHING if not isinstance(METHODS[name].step, Backtracking)]
+TRUSTING = [name for name, method in METHODS.items() if method.traits.may_reject]
 
 
 def each(names=METHODS):
@@ -54,7 +57,7 @@ def test_trial_steps_leave_the_domain(method, log):
     assert (result.x[0], result.fun) == pytest.approx((0.1, 3.302585), abs=1e-6)
 
 
-@each(name for name in METHODS if name not in SEARCHING)
+@each(FULL_STEP)
 def test_a_full_step_out_of_the_domain_keeps_the_last_good_point(method):
     derivatives = {"jac": lambda x: 10 - 1 / x, "hess": lambda x: x**-2}
     result = minimize(lambda x: 10 * x[0] - math.log(x[0]), 1, method=method, **derivatives)
@@ -137,7 +140,9 @@ def test_negated_gradient(method, offset):
     result = minimize(
         lambda x: offset + ((x - centre) ** 2).sum(), [1, 0, 1, 0], (), method, **wrong
     )
-    assert (result.status, result.nit) == ("stalled", 0)
+    assert result.status == "stalled"
+    # A trust region counts each rejected step as an iteration.
+    assert result.nit == (len(result.trace.when("rejected")) if method in TRUSTING else 0)
     assert result.nfev < 200
     assert "Check the gradient" in result.message
 
@@ -201,7 +206,7 @@ def test_zero_tolerance(method):
     derivatives = {"jac": lambda x: 4 * x * (x**2 - 2), "hess": lambda x: 12 * x**2 - 8}
     result = minimize(lambda x: 1 + (x**2 - 2) ** 2, 1, method=method, tol=0, **derivatives)
     assert abs(result.x[0]) == pytest.approx(math.sqrt(2), abs=1e-7)
-    assert result.nit < 500
+    assert result.nit < (1000 if method == "heavy-ball" else 500)  # It gains 5% a step.
     assert result.status == "stalled"
     assert "Loosen tol" in result.message
 
@@ -293,3 +298,100 @@ def test_spelling_of_names(method):
         assert on_bowl(spelling, max_iter=0).method == method
     with pytest.raises(ValueError, match=f"did you mean.*'{method}'"):
         on_bowl(method + "q")
+
+
+@each(CLIMBING)
+def test_a_wrong_gradient_is_not_blamed_on_a_fixed_step(method):
+    result = minimize(lambda x: x @ x, [1, 2], method=method, jac=lambda x: -2 * x)
+    assert (result.success, "Check the gradient" in result.message) == (False, True)
+
+
+def raising(message):
+    def log1p(u):
+        if u <= -1:
+            raise ValueError(message)
+        return math.log1p(u)
+
+    return log1p
+
+
+PYTHON_3_14 = [
+    "expected argument value > -1, got -3.5",
+    "expected argument value not less than 1, got 0.5",
+    "expected a number between -1 and 1, got 2.0",
+    "expected a noninteger or positive integer, got -1.0",
+    "expected a positive input, got -1.0",
+]
+EDGES = [math.log1p, lambda u: math.log1p(u) if u > -1 else 1 / 0, *map(raising, PYTHON_3_14)]
+
+
+def every_form(method, fun, x0, jac, hess, **options):
+    """The engine's run, and the hand-in's if the method is one of its six."""
+    yield minimize(fun, x0, (), method, jac, hess, **options)
+    if condition := COURSE_NAMES.get(method):
+        yield hand_in(fun, jac, hess, x0, condition, **options)
+
+
+@each(SEARCHING)
+@pytest.mark.parametrize("log1p", EDGES)
+def test_domain_errors_in_any_words_shorten_the_step(method, log1p):
+    derivatives = lambda x: 5 - 1 / (1 + x), lambda x: (1 + x) ** -2
+    for result in every_form(method, lambda x: 5 * x[0] - log1p(x[0]), 1, *derivatives):
+        assert result.x == pytest.approx([-0.8], abs=1e-6)
+
+
+def hump(x, order=0):
+    rate = 10 / x - 50
+    return -(x**10) * np.exp(-50 * x) * (1, rate, rate**2 - 10 / x**2)[order]
+
+
+@each()
+@pytest.mark.parametrize(
+    ("fun", "x0", "jac", "hess"),
+    [
+        (hump, 0.16, lambda x: hump(x, 1), lambda x: hump(x, 2)),
+        (lambda x: 1e-9 * (x - 3) ** 2, 1, lambda x: 2e-9 * (x - 3), lambda x: 2e-9),
+        (np.exp, 0, np.exp, np.exp),
+    ],
+    ids=["hump", "shallow", "exp"],
+)
+def test_a_small_gradient_far_from_a_minimum(method, fun, x0, jac, hess):
+    for result in every_form(method, fun, x0, jac, hess, tol=1e-6):
+        if result.x[0] < -746:  # The search went so far that f, g and H have all underflowed.
+            assert (result.kind, "has no bound" in result.message) == ("degenerate", True)
+            continue
+        assert (result.kind, result.confirmed) == ("unknown", False)
+        if result.status == "converged":
+            assert "Newton's step still reaches" in result.message
+        else:  # Short steps do not reach x = -14 within the limit.
+            assert (fun, result.status) == (np.exp, "iteration-limit")
+
+
+@pytest.mark.parametrize(
+    "hess",
+    [
+        lambda x: 4 / np.hypot(2, x - 3) ** 3,
+        lambda x: 1 / (r := np.hypot(2, x - 3)) - (x - 3) ** 2 / r**3,
+    ],
+)
+def test_an_overshoot_is_not_blamed_on_noise(hess):
+    problem = lambda x: np.hypot(2, x - 3), 6, lambda x: (x - 3) / np.hypot(2, x - 3), hess
+    for result in every_form("lm-newton", *problem):
+        assert "overshoot" in result.message
+        assert "line search" in result.message
+        assert "noise" not in result.message
+
+
+def test_a_zero_slope_is_not_a_saddle():
+    saddle = {"jac": lambda x: x * [2, -2], "hess": lambda x: np.diag([2, -2])}
+    result = minimize(
+        lambda x: x @ (x * [1, -1]), [1, 1], (), "pure-newton", stop="slope", **saddle
+    )
+    assert (result.nit, result.kind, result.success) == (0, "unknown", False)
+
+
+def test_warm_start_must_be_a_flag():
+    with pytest.raises(ValueError, match="warm_start"):
+        on_bowl("steepest-bisection", warm_start="no")
+    with pytest.raises(ValueError, match="warm_start"):
+        hand_in(*BOWL.values(), [1, 1], "Bisection", warm_start="no")

@@ -1,3 +1,5 @@
+import errno
+import io
 import os
 import re
 import signal
@@ -11,7 +13,10 @@ from support import COURSE_ROWS, ROOT, environment, python, strict_json
 
 from descentlab import METHODS, __version__
 from descentlab.cli import arguments
+from descentlab.methods.table import SEARCHES
 from descentlab.views import tables
+from descentlab.views.json_runs import as_json
+from descentlab.views.outcomes import misses
 
 MAIN = ROOT / "main.py"
 JSON_KEYS = (
@@ -24,24 +29,77 @@ def started(*words, cwd, **options):
     return subprocess.Popen([sys.executable, MAIN, *words], cwd=cwd, env=environment(), **options)
 
 
-def test_the_main_job(tmp_path):
-    # Every run that converges does so within this limit; test_course.py runs the full one.
+@pytest.mark.slow
+def test_the_main_job_on_an_awkward_machine(tmp_path):
+    # The whole grid is run once, by `report_runs`; here three iterations of each run will do.
+    (tmp_path / "matplotlibrc").write_text("text.usetex: True\nsavefig.bbox: tight\n")
     hostile = {"PYTHONIOENCODING": "ascii", "DISPLAY": "", "MPLBACKEND": "TkAgg"}
-    done = python(MAIN, "--max-iter", "2500", cwd=tmp_path, **hostile)
+    done = python(MAIN, "--max-iter", "3", cwd=tmp_path, **hostile)
     assert (done.returncode, done.stderr) == (0, "")
     assert max(map(len, done.stdout.splitlines())) <= 120
-    assert "14 of 102 runs did not reach a minimum" in done.stdout
-    assert "[-1.748 0.874]" in done.stdout
-    assert "-0.000" not in done.stdout
     plots = list((tmp_path / "plots").iterdir())
     assert len(plots) == 16
     assert all(plot.read_bytes().startswith(b"\x89PNG") for plot in plots)
 
 
+def test_the_main_jobs_tables(command, report_runs, monkeypatch):
+    monkeypatch.setattr("descentlab.cli.pipeline.run_tasks", lambda *_: report_runs.course)
+    out = command("--no-plots", "--jobs", "1").out
+    assert "14 of 102 runs did not reach a minimum" in out
+    assert "+ [-1.748 0.874]" in out
+    assert "+ [0.000 0.000]" not in out
+    assert "-0.000" not in out
+    assert "Backtracking and Bisection in cases 6-9" in out
+    assert " ".join(out.split()).count("the iteration limit came first") == 1
+
+
+def test_the_verdict_stays_beside_its_end_point(report_runs):
+    lines = tables.details(report_runs.course[78:84], 80).splitlines()
+    rows = [line for line in lines if "[" in line]
+    assert len(rows) == 6
+    assert all("minimum (only local)" in row for row in rows)
+
+
+def test_an_old_python_gets_one_line(tmp_path):
+    script = f"import sys, runpy; sys.version_info = (3, 9); runpy.run_path({str(MAIN)!r}, None, '__main__')"
+    done = python("-c", script, cwd=tmp_path)
+    assert (done.returncode, done.stderr.count("\n"), "3.11 or later" in done.stderr) == (
+        1,
+        1,
+        True,
+    )
+
+
+def test_a_pipe_closed_on_windows(command, tmp_path, monkeypatch):
+    class Closed(io.StringIO):
+        def write(self, text):
+            raise OSError(errno.EINVAL, "Invalid argument")
+
+    monkeypatch.setattr("sys.stdout", Closed())
+    assert command("--case", "10", "--method", "Pure", "--jobs", "1").code == 0
+    assert os.listdir(tmp_path / "plots") == ["case-10-styblinski-tang.png"]
+
+
+@posix_only
+def test_workers_end_when_their_parent_is_killed(tmp_path):
+    script = (
+        "import os, time\n"
+        "from descentlab.api.workers import worker_pool\n"
+        "with worker_pool(2) as pool:\n"
+        "    busy = [pool.submit(time.sleep, 100) for _ in range(2)]\n"
+        "    time.sleep(0.3); os.kill(os.getpid(), 9)"
+    )
+    # The workers share the pipes, so this returns only when they have all gone.
+    assert (
+        subprocess.run(
+            [sys.executable, "-c", script], cwd=ROOT, capture_output=True, timeout=30
+        ).returncode
+        == -9
+    )
+
+
 @pytest.mark.parametrize("width", [80, 97, 120])
-@pytest.mark.parametrize(
-    "view", [tables.end_points, tables.iterations, tables.misses, tables.details]
-)
+@pytest.mark.parametrize("view", [tables.end_points, tables.iterations, misses, tables.details])
 def test_tables_fit_the_width_without_folding_a_point(view, width, report_runs):
     lines = view(report_runs.course, width).splitlines()
     assert max(map(len, lines)) <= width
@@ -49,7 +107,7 @@ def test_tables_fit_the_width_without_folding_a_point(view, width, report_runs):
 
 
 def test_json_of_the_whole_grid(report_runs):
-    runs = strict_json(tables.as_json(report_runs.course))
+    runs = strict_json(as_json(report_runs.course))
     assert all(list(run) == JSON_KEYS.split() for run in runs)
     assert [(str(run["case"]), run["function"], run["method"]) for run in runs] == [
         (row["case"], row["function"], row["method"]) for row in COURSE_ROWS
@@ -71,7 +129,9 @@ def test_choosing_shows_the_detail(command, tmp_path):
 
 def test_every_method_is_listed_and_accepted(command):
     lines = command("methods").out.splitlines()
-    assert [line.split()[0] for line in lines] == list(METHODS)
+    assert [line.split()[0] for line in lines if re.match(r"  \S", line)] == [*METHODS, *SEARCHES]
+    assert {"Momentum", "Trust regions", "Tuned"} < set(lines)
+    assert "step_size=0.01 momentum=0.9" in map(str.strip, lines)
     assert max(map(len, lines)) <= 80
     flags = [word for name in METHODS for word in ("--method", name)]
     runs = strict_json(command("--case", "0", "--json", "--no-plots", "--jobs", "1", *flags).out)

@@ -10,7 +10,8 @@ from support import COURSE_ROWS, ROOT, ROSENBROCK, Counted, numbers, python
 import algos
 import functions
 from benchmarks import transcription
-from descentlab.experiments.course import CASES, CONDITIONS
+from descentlab.course.cases import CASES
+from descentlab.course.grid import CONDITIONS
 
 F, D_F, D2_F = ROSENBROCK.values()
 

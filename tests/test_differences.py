@@ -5,7 +5,7 @@ import pytest
 from support import ROSENBROCK
 
 from descentlab import METHODS, check_derivatives, minimize
-from descentlab.experiments.course import CASES
+from descentlab.course.cases import CASES
 
 F, JAC, HESS = ROSENBROCK.values()
 
@@ -56,9 +56,11 @@ def test_a_coarse_function_does_not_pass_for_flat(coarse):
     assert result.x == pytest.approx([1], abs=0.1)
 
 
-def test_truncation_does_not_pass_for_a_zero_gradient():
-    result = minimize(lambda x: np.exp(1000 * x[0]) - 1000 * x[0], 0.001)
-    assert not result.success or abs(1000 * np.expm1(1000 * result.x[0])) <= 1e-6
+@pytest.mark.parametrize("tol", [None, 1e-6])
+def test_truncation_does_not_pass_for_a_zero_gradient(tol):
+    result = minimize(lambda x: np.exp(1000 * x[0]) - 1000 * x[0], 0.001, tol=tol)
+    assert result.success
+    assert abs(1000 * np.expm1(1000 * result.x[0])) <= 1e-6
 
 
 def test_an_unused_variable_has_a_zero_gradient():

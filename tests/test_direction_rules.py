@@ -1,11 +1,13 @@
 import numpy as np
 import pytest
-from support import ROSENBROCK
+from support import ROSENBROCK, searches_a_line
 
 from descentlab import METHODS, Backtracking, Method, minimize
 from descentlab.methods import conjugate
-from descentlab.methods.newton import TextbookBFGS
-from descentlab.methods.tuned.search import NOISE
+from descentlab.methods.quasi_newton import Approximation, DirectBFGS
+from descentlab.methods.table import SEARCHES
+from descentlab.methods.tuned.rule import Learning
+from descentlab.searches.approximate_wolfe import NOISE
 
 CG_NAMES = [name for name in METHODS if name.startswith("cg")]
 
@@ -73,9 +75,7 @@ def test_shifted_newton_adds_the_size_of_the_eigenvalue():
 def watched(name, inspect, **constants):
     """Run a method on Rosenbrock, handing each iterate after the first to `inspect`."""
     method = METHODS[name].with_constants(**constants) if name in METHODS else None
-    rule, step = (
-        (method.direction, method.step) if method else (TextbookBFGS(), Backtracking(1, 0.5))
-    )
+    rule, step = (method.direction, method.step) if method else (DirectBFGS(), Backtracking(1, 0.5))
 
     def direction(here):
         d = rule(here)
@@ -92,7 +92,7 @@ def watched(name, inspect, **constants):
 
 def test_textbook_bfgs_keeps_the_secant_equation_and_stays_positive_definite():
     def inspect(here, d, s, y):
-        matrix = here.memory["B"]
+        matrix = here.state(Approximation).matrix
         np.testing.assert_allclose(matrix @ s, y if y @ s > 0 else s, rtol=1e-6)
         assert np.linalg.eigvalsh(matrix)[0] > 0
 
@@ -101,7 +101,7 @@ def test_textbook_bfgs_keeps_the_secant_equation_and_stays_positive_definite():
 
 def test_tuned_bfgs_keeps_its_secant_equation_and_stays_positive_definite():
     def inspect(here, d, s, y):
-        model = here.memory["model"]
+        model = here.state(Learning).model
         image = model.scale * model.matrix @ y  # A multiple of s, since y is rescaled.
         np.testing.assert_allclose(image / np.linalg.norm(image), s / np.linalg.norm(s), atol=1e-7)
         assert np.linalg.eigvalsh(model.matrix)[0] > 0
@@ -111,7 +111,7 @@ def test_tuned_bfgs_keeps_its_secant_equation_and_stays_positive_definite():
 
 def test_lbfgs_equals_dense_updates_over_its_last_pairs():
     def inspect(here, d, s, y):
-        model = here.memory["model"]
+        model = here.state(Learning).model
         inverse = model.scale * np.eye(3)
         for k in range(max(0, model.count - 4), model.count):
             s, y = model.steps[k % 4], model.changes[k % 4]
@@ -130,12 +130,13 @@ def test_textbook_bfgs_resets_on_negative_curvature():
 
 @pytest.mark.parametrize("direction", METHODS)
 def test_any_direction_rule_runs_with_any_step_rule(direction):
-    steps = {
-        repr(m.step): m.step for name, m in METHODS.items() if m.constants() and name != "lm-newton"
-    }
+    steps = {repr(m.step): m.step for m in METHODS.values() if searches_a_line(m)}
+    steps["golden"] = SEARCHES["golden"]
     for step in steps.values():
         method = Method(METHODS[direction].direction, step)
         result = minimize(x0=np.ones(3), method=method, max_iter=5, **quadratic(3))
+        if METHODS[direction].traits.may_climb and result.status == "uphill-direction":
+            continue  # Momentum does not promise a way down.
         assert result.status in ("converged", "iteration-limit")
         assert result.fun <= result.trace.fun[1] < result.trace.fun[0]
         assert (np.diff(result.trace.fun) <= NOISE * np.abs(result.trace.fun[:-1])).all()

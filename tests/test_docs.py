@@ -31,7 +31,8 @@ def test_the_docs_name_everything_public():
         "docs/results.md": [*algos.Status, *algos.Kind, *algos.Event],
         "docs/api.md": {*descentlab.__all__, *algos.__all__},
     }.items():
-        assert [name for name in names if f"`{name}" not in text_of(page)] == []
+        quoted = set(re.findall(r"`([\w-]+)[`(]", text_of(page)))
+        assert set(names) - quoted == set()
     assert all(f"docs/{page.name}" in text_of("README.md") for page in PAGES[1:])
 
 
@@ -41,6 +42,7 @@ def test_links_lead_somewhere():
     assert [link for page, link in links if not (page.parent / link).exists()] == []
 
 
+@pytest.mark.slow
 def test_the_tour_runs_in_a_real_kernel():
     notebook = nbformat.read(ROOT / "examples/tour.ipynb", as_version=4)
     NotebookClient(

@@ -6,7 +6,7 @@ import pytest
 import sympy
 
 from descentlab import FormulaError, check_derivatives, from_formula, minimize
-from descentlab.experiments.course import course_problem
+from descentlab.course.cases import course_problem
 from descentlab.formula.vocabulary import FUNCTIONS
 
 pytestmark = pytest.mark.filterwarnings("error")

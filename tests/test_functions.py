@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import functions
-from descentlab.experiments import stationary
+from descentlab.course import stationary
 
 SIZES = {
     "trid_function": (1, 2, 7),

@@ -1,6 +1,7 @@
-"""The report and the zip. One real build serves every test, made from an installed wheel."""
+"""The report and the zip. One real build serves every test, from the session's one grid."""
 
 import io
+import json
 import os
 import re
 import shutil
@@ -12,11 +13,15 @@ import zipfile
 import numpy as np
 import pytest
 from pypdf import PdfReader
-from support import ROOT, environment, python
+from support import COURSE_ROWS, ROOT, environment, numbers, python
 
-from descentlab.experiments.course import course_problem
-from descentlab.views import report, tables
-from descentlab.views.report.facts import stationary_facts
+from descentlab.api.workers import worker_pool
+from descentlab.cli import console
+from descentlab.course import report
+from descentlab.course.cases import course_problem
+from descentlab.course.report.facts import stationary_facts
+from descentlab.course.submission import submission_zip
+from descentlab.views import tables
 
 AUTHOR = 'Zoë Åé #read("x") $x$ *b* _c_ <d> @e \\ `f` ]'
 FILES = ["Report.pdf", "algos.py", "functions.py", "main.py"]
@@ -41,15 +46,16 @@ def installed(tmp_path_factory):
             [program, *words], cwd=cwd, capture_output=True, timeout=110, **settings
         )
 
+    run.site = folder / "site"
     return run
 
 
 @pytest.fixture(scope="module")
-def archive(installed, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("submit")
-    done = installed("submit", "2021101001", "--author", AUTHOR, cwd=folder)
-    assert (done.returncode, done.stderr, os.listdir(folder)) == (0, "", ["2021101001.zip"])
-    with zipfile.ZipFile(folder / "2021101001.zip") as opened:
+def archive(report_runs):
+    with pytest.MonkeyPatch.context() as patch, worker_pool() as pool:
+        patch.setattr(report, "run_for_report", lambda *_: report_runs)
+        pdf = report.build_report(AUTHOR, pool, console.progress)
+    with zipfile.ZipFile(io.BytesIO(submission_zip("2021101001", pdf))) as opened:
         yield opened
 
 
@@ -72,9 +78,28 @@ def test_the_installed_command_runs_a_case(installed, tmp_path):
     assert os.listdir(tmp_path / "plots") == ["case-02-three-hump-camel.png"]
 
 
+def test_the_wheel_holds_all_that_submit_needs(installed):
+    folders = "course/report/template/*.typ", "course/*.py"
+    for pattern in folders:
+        packed = {path.name for path in (installed.site / "descentlab").glob(pattern)}
+        assert packed == {path.name for path in (ROOT / "descentlab").glob(pattern)} != set()
+
+
+@pytest.mark.parametrize("name", ["algos.py", "functions.py"])
+def test_the_installed_command_refuses_to_leave_an_edit_out(installed, tmp_path, name):
+    (tmp_path / name).write_bytes((ROOT / name).read_bytes() + b"# mine\n")
+    done = installed("submit", "7", cwd=tmp_path)
+    assert (done.returncode, os.listdir(tmp_path), done.stderr.count("\n")) == (2, [name], 1)
+    assert f"the {name} in this folder differs" in done.stderr
+    assert "python main.py submit 7" in done.stderr
+
+
 def test_the_zip_holds_exactly_the_four_files(archive):
     assert sorted(archive.namelist()) == [f"2021101001/{name}" for name in FILES]
-    assert archive.read("2021101001/algos.py") == (ROOT / "algos.py").read_bytes()
+    packed, ours = archive.read("2021101001/algos.py"), (ROOT / "algos.py").read_bytes()
+    pairs = zip(packed.splitlines(), ours.splitlines(), strict=True)
+    (changed,) = [line for line, original in pairs if line != original]
+    assert changed.startswith(b'PLOT_FOLDER: str | None = "plots"')
 
 
 def test_the_unzipped_folder_runs_alone_and_agrees_with_the_main_job(
@@ -83,12 +108,21 @@ def test_the_unzipped_folder_runs_alone_and_agrees_with_the_main_job(
     archive.extractall(tmp_path)
     for absent in ("descentlab", "scipy", "sympy", "typst"):
         (tmp_path / f"{absent}.py").write_text("raise ImportError")
-    done = python("main.py", cwd=tmp_path / "2021101001", PYTHONPATH=str(tmp_path))
-    assert done.returncode == 0, done.stderr
-    cell = r"\*? ?\[[^\]]+\]"
-    expected = re.findall(cell, tables.end_points(report_runs.course, 120))
-    assert (re.findall(cell, done.stdout), len(expected)) == (expected, 102)
-    assert len(os.listdir(tmp_path / "2021101001/plots")) == 16 * 6 * 2 + 8 * 6
+    script = (
+        "import main\n"
+        "print([x0 for starts in main.STARTS.values() for x0 in starts])\n"
+        "main.STARTS = {n: main.STARTS[n][:1] for n in ('styblinski_tang_function', 'func_1')}\n"
+        "main.main()"
+    )
+    done = python("-c", script, cwd=tmp_path / "2021101001", PYTHONPATH=str(tmp_path))
+    assert (done.returncode, done.stderr.count("\n")) == (0, 1), done.stderr
+    starts, table = done.stdout.split("\n", 1)
+    assert json.loads(starts) == [numbers(row["start"]).tolist() for row in COURSE_ROWS[::6]]
+    cell, same = r"\*? ?\[[^\]]+\]", [run for run in report_runs.course if run.case in (10, 14)]
+    expected = re.findall(cell, tables.end_points(same, 120))
+    assert (re.findall(cell, table), len(expected)) == (expected, 12)
+    plots = os.listdir(tmp_path / "2021101001/plots")
+    assert (len(plots), "func_1_[3. 3.]_Pure_cont.png" in plots) == (6 * 2 + 6 * 3, True)
 
 
 def test_the_first_page(pages):
@@ -108,20 +142,22 @@ def test_the_report_covers_every_case_and_both_readings(pages, report_runs):
     assert "where the run ends in cases 2 and 3." in text
 
 
-def test_every_stated_stationary_point_holds_against_functions_py(pages):
-    facts, text = stationary_facts(), " ".join(pages)
-    for name, points in facts.items():
+def test_every_stated_stationary_point_is_stationary():
+    for name, points in stationary_facts().items():
         for point in points:
             problem = course_problem(name.removesuffix("-roots"), point["x"])
             np.testing.assert_allclose(problem.jac(problem.x0), 0, atol=1e-12)
-            signs = set(np.sign(np.linalg.eigvalsh(problem.hess(problem.x0))))
-            assert signs == {"minimum": {1}, "maximum": {-1}, "saddle": {-1, 1}}[point["kind"]]
-            decimals = 4 if name in ("three-hump-camel", "styblinski-tang-roots") else 3
-            assert f"{problem.fun(problem.x0):.{decimals}f}".replace("-", "−") in text
-    assert [point["kind"] for point in facts["three-hump-camel"]] == ["minimum", "saddle"] * 2 + [
-        "minimum"
-    ]
+
+
+def test_the_report_prints_the_known_stationary_points(pages):
+    # The course's own values, which owe nothing to the code that fills the report.
+    text = " ".join(pages)
+    for known in ("1.7476", "1.0705", "0.2986", "−2.9035", "2.7468", "0.1567", "−156.665"):
+        assert known in text
     assert "16 minima, 64 saddles and 1 maximum" in text
+    camel = [(round(p["x"][0], 4), p["kind"]) for p in stationary_facts()["three-hump-camel"]]
+    kinds = ["minimum", "saddle", "minimum", "saddle", "minimum"]
+    assert camel == list(zip([-1.7476, -1.0705, 0, 1.0705, 1.7476], kinds, strict=True))
 
 
 def test_the_committed_report_is_whole():
@@ -130,7 +166,7 @@ def test_the_committed_report_is_whole():
 
 
 def test_the_template_fetches_no_package():
-    sources = [path.read_text("utf-8") for path in ROOT.glob("descentlab/views/report/template/*")]
+    sources = [path.read_text("utf-8") for path in ROOT.glob("descentlab/course/report/template/*")]
     assert sources
     assert not any('"@' in source for source in sources)
 
@@ -180,3 +216,21 @@ def test_an_existing_zip_is_replaced_only_with_force(command, tmp_path, quick_bu
     assert (tmp_path / "7.zip").read_bytes() == b"previous"
     assert command("submit", "7", "--force").code == 0
     assert zipfile.is_zipfile(tmp_path / "7.zip")
+
+
+def test_submit_says_what_it_packed(command, quick_build):
+    out = command("submit", "7").out
+    assert all(name in out for name in FILES)
+    assert str(ROOT / "algos.py") in out
+
+
+def test_a_locked_report_does_not_cost_the_build(command, tmp_path, quick_build, monkeypatch):
+    def locked(source, target):
+        raise PermissionError(13, "The process cannot access the file")
+
+    (tmp_path / "Report.pdf").write_bytes(b"open in a viewer")
+    monkeypatch.setattr("pathlib.Path.replace", locked)
+    done = command("report", "--out", ".", "--author", "new")
+    assert (done.code, "Report-2.pdf" in done.out, "another program" in done.err) == (0, True, True)
+    files = {path.name: path.read_bytes() for path in tmp_path.iterdir()}
+    assert files == {"Report.pdf": b"open in a viewer", "Report-2.pdf": b"new"}

@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from support import ROSENBROCK
+from support import ROSENBROCK, searches_a_line
 
 from descentlab import METHODS, Method, Secant, StrongWolfe, minimize
 
@@ -98,9 +98,7 @@ def test_secant_falls_back_to_a_bracket(phi):
     assert abs(result.jac[0]) <= 0.01 * abs(phi(0)[1])
 
 
-@pytest.mark.parametrize(
-    "name", [n for n, m in METHODS.items() if m.constants() and "lm-" not in n]
-)
+@pytest.mark.parametrize("name", [n for n, m in METHODS.items() if searches_a_line(m)])
 def test_searches_report_an_uphill_direction(name):
     uphill = Method(lambda here: here.grad, METHODS[name].step)
     assert minimize(x0=[-1.2, 1], method=uphill, **ROSENBROCK).status == "uphill-direction"

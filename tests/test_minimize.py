@@ -124,7 +124,7 @@ def test_a_ring_of_minima_is_not_mistaken_for_a_saddle():
         "jac": lambda x: 4 * (x @ x - 1) * x,
         "hess": lambda x: 4 * (x @ x - 1) * np.eye(2) + 8 * np.outer(x, x),
     }
-    result = minimize(lambda x: (x @ x - 1) ** 2, [1 - 1e-7, 0], method="bfgs", **ring)
+    result = minimize(lambda x: (x @ x - 1) ** 2, [1 - 1e-7, 0], method="bfgs", tol=1e-6, **ring)
     assert (result.nit, result.kind, result.success) == (0, "degenerate", True)
 
 

@@ -8,7 +8,7 @@ from matplotlib.text import Text
 from support import ROOT, python
 
 from descentlab import METHODS, minimize, plot_convergence, plot_paths
-from descentlab.experiments.course import CASES
+from descentlab.course.cases import CASES
 from descentlab.views.drawing import canvas
 
 pytestmark = pytest.mark.filterwarnings("error")

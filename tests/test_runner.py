@@ -1,16 +1,18 @@
 import math
 import multiprocessing
+import os
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import numpy as np
 import pytest
 from support import ROSENBROCK, Counted
 
-from descentlab import METHODS, Problem, compare, from_formula
-from descentlab.experiments.course import CASES, grid
-from descentlab.experiments.profiles import ratios_to_best
-from descentlab.experiments.runner import run_tasks
+from descentlab import METHODS, Problem, compare, from_formula, minimize
+from descentlab.api.runner import run_tasks
+from descentlab.course.cases import CASES
+from descentlab.course.grid import grid
 from descentlab.files import write_atomically
+from descentlab.views.profiles import ratios_to_best
 
 VALLEY = Problem(x0=[-1.2, 1], **ROSENBROCK)
 BOWL = Problem(lambda x: x @ x + x[0], [1, 2], name="bowl")
@@ -121,3 +123,25 @@ def test_an_interrupted_write_keeps_the_old_file(tmp_path, monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         write_atomically(target, b"new")
     assert [file.read_bytes() for file in tmp_path.iterdir()] == [b"old"]
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs modes and symlinks")
+def test_replacing_a_file_keeps_its_mode_and_its_link(tmp_path):
+    real, link = tmp_path / "real", tmp_path / "link"
+    real.write_bytes(b"old")
+    real.chmod(0o640)
+    link.symlink_to(real)
+    write_atomically(link, b"new")
+    assert (link.is_symlink(), real.read_bytes(), real.stat().st_mode & 0o777) == (
+        True,
+        b"new",
+        0o640,
+    )
+
+
+def test_compare_and_minimize_treat_a_problem_alike():
+    pair = Problem(lambda x: (x @ x + x[0], 2 * x + [1, 0]), [1, 2], True)
+    jac = Counted(lambda x: 2 * x + [1, 0])
+    (run,) = compare(pair, "bfgs", jac=jac)
+    assert run.result.njev == len(jac.points) > 0
+    assert run.result.trace.x.tolist() == minimize(pair, [1, 2], jac=jac).trace.x.tolist()

@@ -1,13 +1,17 @@
 import math
 import os
+import re
+from collections import Counter
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from support import strict_json
 
-from descentlab.experiments.runner import run_tasks
-from descentlab.experiments.studies import conjugate_gradients, globalized_newton
-from descentlab.views.studies import STUDIES
+from descentlab.api.runner import run_tasks
+from descentlab.core.record import Record
+from descentlab.course.studies import conjugate_gradients, globalized_newton
+from descentlab.course.studies.presentation import STUDIES
 
 
 @pytest.fixture(scope="module")
@@ -55,11 +59,25 @@ def test_conjugate_gradients(studied):
     for run in records:
         if run.result.success:
             assert ("||g||_inf" if run.method.startswith("cg") else "|d'g|") in run.result.message
-    order = conjugate_gradients.ranking(conjugate_gradients.of_size(records, 10), "iterations")
-    assert set(order[:3]) == {"shifted-newton", "cg-pr", "cg-hybrid"}
+    large = conjugate_gradients.of_size(records, 10)
+    solved = Counter(run.method for run in large if run.result.success)
+    assert [solved[name] for name in ("shifted-newton", "cg-pr", "cg-hybrid")] == [6, 6, 6]
+    assert max(solved["cg-fr"], solved["cg-dy"]) <= 2
     comparison = conjugate_gradients.findings(records)[2]
     assert "cg-pr best, cg-dy and steepest-wolfe worst" in comparison
-    assert f"{order[-2]} and {order[-1]} worst" in comparison
+    assert "shifted-newton best overall" in comparison
+    assert re.search(r"(cg-fr and cg-dy|cg-dy and cg-fr) worst \(differs\)", comparison)
+
+
+def test_the_ranking_counts_failures_before_cost():
+    costs = {"fails": [1, None], "slow": [40, 90], "quick": [20, 10]}
+    records = [
+        Record(problem, name, SimpleNamespace(nit=nit or 1, success=nit is not None), 0.0)
+        for k, problem in enumerate(["first", "second"])
+        for name, nits in costs.items()
+        for nit in [nits[k]]
+    ]
+    assert conjugate_gradients.ranking(records, "iterations") == ["quick", "slow", "fails"]
 
 
 @pytest.mark.parametrize("name", STUDIES)

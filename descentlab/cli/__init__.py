@@ -6,8 +6,7 @@ import sys
 from collections.abc import Sequence
 from concurrent.futures import BrokenExecutor
 
-from algos import choose
-
+from ..core.vocabulary import choose
 from . import console
 from .arguments import COMMANDS, Parser, join_starts
 

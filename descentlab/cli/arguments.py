@@ -8,9 +8,9 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, NoReturn
 
-from algos import MAX_ITER, TOL
-
 from .. import __version__
+from ..core.vocabulary import MAX_ITER
+from ..formula.arrays import real_number, vector
 from . import console
 
 COMMANDS = {
@@ -23,8 +23,7 @@ COMMANDS = {
 MAX_JOBS = 61  # The most that a process pool accepts on Windows.
 
 _FLAG = re.compile(r"-h|--[A-Za-z][\w-]*(=.*)?", re.DOTALL)
-_PART_OF_START = re.compile(r"(?:[\s\d.,;+\-−/()\[\]{}]|(?<=[\d.])[eE])+")
-_BRACKETS = ("()", "[]", "{}")
+_PART_OF_START = re.compile(r"(?:[\s\d.,;+\-−/()\[\]{}]|(?<=[\d.])[eE])+(?:\^T|')?")
 
 
 class Parser(argparse.ArgumentParser):
@@ -67,32 +66,10 @@ def join_starts(words: Sequence[str]) -> list[str]:
 
 
 def start(text: str) -> list[float]:
-    """Numbers or fractions split by commas, spaces or semicolons, in optional brackets."""
-    inner = text.replace("−", "-").strip()
-    while inner[:1] + inner[-1:] in _BRACKETS:
-        inner = inner[1:-1].strip()
-    if ";" in inner and "," in inner:
-        raise argparse.ArgumentTypeError(
-            f"{text!r} mixes commas and semicolons; write decimals with a point, as in 1.5; 2"
-        )
-    if re.search(r"\d,\d+\s+[-+]?\d+,\d", inner):
-        raise argparse.ArgumentTypeError(
-            f"the commas in {text!r} could be decimal marks or separators; write 1.5 2.5 or 1,5,2,5"
-        )
-    entries = re.split(r"\s*[,;]\s*|\s+", inner.removesuffix(",").removesuffix(";").strip())
-    return [_coordinate(entry, text) for entry in entries]
-
-
-def _coordinate(entry: str, text: str) -> float:
-    top, slash, bottom = entry.partition("/")
     try:
-        value = float(top) / (float(bottom) if slash else 1)
-    except (ValueError, ZeroDivisionError):
-        value = math.nan
-    if not math.isfinite(value):
-        what = f"{entry!r} is not a finite number" if entry else f"{text!r} lacks a number"
-        raise argparse.ArgumentTypeError(f"{what}; write a start like -1.2,1")
-    return value
+        return vector(text)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(f"{error}; write a start like -1.2,1") from None
 
 
 def number(least: int, most: float = math.inf, whole: bool = True) -> Callable[[str], float]:
@@ -112,11 +89,37 @@ def number(least: int, most: float = math.inf, whole: bool = True) -> Callable[[
     return convert
 
 
+def assignment(text: str) -> tuple[str, str]:
+    name, equals, value = (part.strip() for part in text.partition("="))
+    if not (name and equals and value):
+        raise argparse.ArgumentTypeError(f"write NAME=VALUE, not {text!r}")
+    return name, value
+
+
+def constant(text: str) -> tuple[str, Any]:
+    """NAME=VALUE, where the value is a number, a fraction, true, false or none."""
+    name, value = assignment(text)
+    words = {"true": True, "false": False, "none": None}
+    try:
+        number = words[value.lower()] if value.lower() in words else real_number(value)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(f"{name}: {error}") from None
+    return name.lower().replace("-", "_"), number
+
+
 def add_run_flags(parser: Parser) -> None:
     add = parser.add_argument
-    add("--method", action="append", metavar="NAME", help="repeatable; default: the course's six")
-    add("--tol", type=number(0, whole=False), default=TOL, help="stop at this ||g|| (1e-6)")
-    add("--max-iter", type=number(0), default=MAX_ITER, metavar="N", help="iteration limit (10000)")
+    about = "or NAME+SEARCH; repeatable; default: the course's six"
+    add("--method", action="append", metavar="NAME", help=about)
+    about = "a constant, for each method that has it; repeatable"
+    add("--set", action="append", type=constant, default=[], metavar="NAME=VALUE", help=about)
+    about = "stop at this ||g|| (1e-6; without it, a tuned method confirms a minimum)"
+    add("--tol", type=number(0, whole=False), help=about)
+    add("--max-iter", type=number(0), metavar="N", help=f"iteration limit ({MAX_ITER})")
+    add("--iterations", type=number(0), metavar="N", help="do N iterations, as an exercise asks")
+    add("--steps", action="store_true", help="print each run's iteration table")
+    about = "work iteration K out and draw it; the first is 0"
+    add("--explain", type=number(0), metavar="K", help=about)
 
 
 def add_output_flags(parser: Parser) -> None:

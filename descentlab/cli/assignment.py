@@ -3,12 +3,12 @@
 from argparse import Namespace
 from collections.abc import Sequence
 
-from ..experiments import course
-from ..experiments.runner import Record
-from ..methods.problem import Problem
+from ..core.problem import Problem
+from ..core.record import Record
+from ..course import cases as course
 from ..views import plot_files, tables
 from . import arguments
-from .pipeline import run_and_present
+from .pipeline import run_grid
 
 DESCRIPTION = """\
 Run steepest descent and four Newton variants on the assignment's 17 cases,
@@ -17,6 +17,7 @@ EXAMPLES = (
     "",
     "--case 10 --case 14",
     "--function rosenbrock --x0 -1.2,1 --method bfgs",
+    "--case 2 --method damped --steps --explain 0",
     "--plots each --out grader-plots",
     "--json --no-plots",
     'solve "100(y - x^2)^2 + (1 - x)^2" --x0 -1.2,1',
@@ -38,16 +39,13 @@ def add_arguments(parser: arguments.Parser) -> None:
 
 
 def run(flags: Namespace) -> int:
-    methods = flags.method or course.CONDITIONS
-    tasks = course.grid(_chosen_cases(flags), methods, tol=flags.tol, max_iter=flags.max_iter)
-
     def describe(records: Sequence[Record], width: int) -> list[str]:
         chosen = flags.case or flags.function or flags.method
         views = (tables.details,) if chosen else (tables.end_points, tables.iterations)
-        return [view(records, width) for view in (*views, tables.misses)]
+        return [view(records, width) for view in views]
 
     plots = plot_files.per_run if flags.plots == "each" else plot_files.sheets
-    run_and_present(tasks, describe, plots, flags, flags.jobs)
+    run_grid(_chosen_cases(flags), describe, plots, flags, flags.jobs)
     return 0
 
 

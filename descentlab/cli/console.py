@@ -1,13 +1,14 @@
 """Standard output that survives any console or a closed pipe, and progress on a terminal."""
 
+import errno
 import io
 import os
 import shutil
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
-from ..experiments.workers import Progress
+from ..api.workers import Progress
 from ..views.layout import NARROWEST, WIDEST
 
 
@@ -25,8 +26,12 @@ def show(*blocks: str) -> None:
     """Print the blocks with blank lines between. If the reader has gone, the work goes on."""
     try:
         print("\n\n".join(blocks), flush=True)
-    except BrokenPipeError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    except OSError as error:
+        if not (isinstance(error, BrokenPipeError) or error.errno == errno.EINVAL):  # Windows.
+            raise
+        with suppress(OSError, AttributeError):  # Or Python would fail to flush it at exit.
+            descriptor = sys.stdout.fileno()
+            os.dup2(os.open(os.devnull, os.O_WRONLY), descriptor)
 
 
 def complain(message: str) -> None:

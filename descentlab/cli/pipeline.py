@@ -2,38 +2,104 @@
 
 from argparse import Namespace
 from collections.abc import Callable, Sequence
+from concurrent.futures import Executor
+from dataclasses import replace
 
-from ..experiments.runner import Record, Task, run_tasks
-from ..experiments.workers import as_finished, worker_pool
+from ..api.plan import Extras
+from ..api.runner import Task, run_tasks
+from ..api.workers import as_finished, worker_pool
+from ..core.problem import Problem
+from ..core.record import PlannedResult, Record
+from ..core.vocabulary import MAX_ITER, Status
+from ..course.grid import CONDITIONS, grid
 from ..files import prepare_folder, write_atomically
-from ..views.plot_files import PlotFiles
-from ..views.tables import as_json
+from ..views.explanation import Explanation, lacks_iteration
+from ..views.json_runs import as_json
+from ..views.layout import paragraph
+from ..views.outcomes import misses
+from ..views.plot_files import PlotFiles, worked_steps
+from ..views.steps import StepTable
 from ..wording import counted
 from . import console
 
+Describe = Callable[[Sequence[Record], int], list[str]]
+Plots = Callable[[Sequence[Record]], PlotFiles]
 
-def run_and_present(
-    tasks: Sequence[Task],
-    describe: Callable[[Sequence[Record], int], list[str]],
-    plots: Callable[[Sequence[Record]], PlotFiles],
-    flags: Namespace,
-    jobs: int | None,
-) -> list[Record]:
-    """Make the runs, print `describe`'s blocks or the JSON, and write the plots."""
+
+def make_runs(tasks: Sequence[Task], flags: Namespace, pool: Executor) -> list[Record]:
+    for task in tasks:  # Before the folder is made, so that bad input leaves nothing behind.
+        task.plan()
     if not flags.no_plots:
         prepare_folder(flags.out)
-    with worker_pool(jobs) as pool:
-        with console.progress("Running") as progress:
-            records = run_tasks(tasks, pool, progress)
-        console.show(*([as_json(records)] if flags.json else describe(records, console.width())))
-        if flags.no_plots:
-            return records
-        files = plots(records)
-        names = list(files)
-        with console.progress("Drawing") as progress:
-            for position, image in as_finished(pool, list(files.values()), progress):
-                write_atomically(flags.out / names[position], image)
+    with console.progress("Running") as progress:
+        return run_tasks(tasks, pool, progress)
+
+
+def present(
+    records: Sequence[Record],
+    describe: Describe,
+    plots: Plots,
+    flags: Namespace,
+    pool: Executor,
+    to_json: Callable[[Sequence[Record]], str] = as_json,
+) -> None:
+    """Print `describe`'s blocks or the JSON, and write the plots."""
+    console.show(*([to_json(records)] if flags.json else describe(records, console.width())))
+    if flags.no_plots:
+        return
+    files = plots(records)
+    names = list(files)
+    with console.progress("Drawing") as progress:
+        for position, image in as_finished(pool, list(files.values()), progress):
+            write_atomically(flags.out / names[position], image)
     if not flags.json:
         place = flags.out / names[0] if len(names) == 1 else flags.out
         console.show(f"\nWrote {counted(len(names), 'plot')} to {place}")
+
+
+def run_grid(
+    cases: Sequence[tuple[int | None, Problem]],
+    summarise: Describe,
+    sheets: Plots,
+    flags: Namespace,
+    jobs: int | None,
+    heading: str = "",
+) -> list[Record]:
+    """The main job or `solve`: the chosen methods on these cases, under the flags for runs."""
+    k, limits = flags.explain, [n for n in (flags.max_iter, flags.iterations) if n is not None]
+    options = {"max_iter": min(limits, default=MAX_ITER)}
+    options |= {} if flags.tol is None else {"tol": flags.tol}
+    extras = Extras(keep_working=flags.steps or k is not None, trials_of=k)
+    tasks = grid(cases, flags.method or CONDITIONS, dict(flags.set), extras, **options)
+
+    def describe(records: Sequence[Record], width: int) -> list[str]:
+        blocks = [heading] if heading else []
+        blocks += [StepTable(run).text(width) for run in records if flags.steps]
+        blocks += [_explained(run, k, width) for run in records if k is not None]
+        return [*blocks, *summarise(records, width), misses(records, width)]
+
+    def plots(records: Sequence[Record]) -> PlotFiles:
+        return sheets(records) | ({} if k is None else worked_steps(records, k))
+
+    with worker_pool(jobs) as pool:
+        records = [_as_planned(run, flags.iterations) for run in make_runs(tasks, flags, pool)]
+        longest = max(records, key=lambda run: run.result.nit)
+        if k is not None and (cause := lacks_iteration(longest, k)):
+            raise ValueError(f"--explain: {cause}")
+        present(records, describe, plots, flags, pool, lambda runs: as_json(runs, flags.steps, k))
     return records
+
+
+def _explained(run: Record, k: int, width: int) -> str:
+    if cause := lacks_iteration(run, k):
+        return paragraph(f"{cause[0].upper()}{cause[1:]}.", width)
+    return Explanation(run, k).text(width)
+
+
+def _as_planned(run: Record, iterations: int | None) -> Record:
+    result = run.result
+    if result.status != Status.ITERATION_LIMIT or result.nit != iterations:
+        return run
+    done = f"Did the {counted(result.nit, 'iteration')} asked for"
+    message = f"{done}, ending with ||g||_2 = {result.grad_norm:.3g}."
+    return replace(run, result=PlannedResult(**vars(result) | {"message": message}))

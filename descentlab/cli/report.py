@@ -3,9 +3,9 @@
 from argparse import Namespace
 from pathlib import Path
 
-from ..experiments.workers import worker_pool
+from ..api.workers import worker_pool
+from ..course.report import build_report, check_author, require_typst
 from ..files import prepare_target, write_atomically
-from ..views.report import build_report, check_author, require_typst
 from . import arguments, console
 
 DESCRIPTION = "Make the assignment's runs and typeset Report.pdf from them."
@@ -32,8 +32,14 @@ def build_for(target: Path, author: str, jobs: int | None) -> bytes:
         return build_report(author, pool, console.progress)
 
 
+def save(target: Path, content: bytes) -> None:
+    written = write_atomically(target, content, spare_if_locked=True)
+    if written != target:
+        console.complain(f"{target} could not be replaced; is it open in another program?")
+    console.show(f"Wrote {written}")
+
+
 def run(flags: Namespace) -> int:
     target = flags.out / "Report.pdf"
-    write_atomically(target, build_for(target, flags.author, flags.jobs))
-    console.show(f"Wrote {target}")
+    save(target, build_for(target, flags.author, flags.jobs))
     return 0

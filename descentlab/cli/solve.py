@@ -3,13 +3,12 @@
 from argparse import Namespace
 from collections.abc import Sequence
 
-from ..experiments import course
-from ..experiments.runner import Record
+from ..core.record import Record
 from ..formula import Formula, from_formula
 from ..views import plot_files, tables
 from ..views.layout import paragraph
-from . import arguments
-from .pipeline import run_and_present
+from . import arguments, console
+from .pipeline import run_grid
 
 DESCRIPTION = """\
 Minimise a formula from a start, with its exact gradient and Hessian.
@@ -17,6 +16,8 @@ Exit 0 if any method succeeded, 1 if none did, 2 for bad input."""
 EXAMPLES = (
     'solve "100(y - x^2)^2 + (1 - x)^2" --x0 -1.2,1',
     'solve "10x - ln x" --x0 1 --method damped --steps',
+    'solve "x^2 + 2y^2" --x0 2,1 --method steepest-exact --iterations 3 --steps',
+    'solve "x^2 + 2y^2" --x0 2,1 --method cg-fr+armijo --set c1=0.25 --explain 0',
     'solve "f(v, u) = (u - 1)^2 + cosh v" --x0 "[2 3]" --json',
 )
 
@@ -27,7 +28,6 @@ def add_arguments(parser: arguments.Parser) -> None:
     parser.add_argument("formula", metavar="FORMULA", help="in quotes; see docs/formulas.md")
     parser.add_argument("--x0", type=arguments.start, help="the start, such as -1.2,1 (required)")
     arguments.add_run_flags(parser)
-    parser.add_argument("--steps", action="store_true", help="print each run's iteration table")
     arguments.add_output_flags(parser)
 
 
@@ -35,16 +35,13 @@ def run(flags: Namespace) -> int:
     formula = from_formula(flags.formula, flags.x0)
     if flags.x0 is None:
         raise ValueError(f"--x0 is required: give a start for {', '.join(formula.variables)}")
-    methods = flags.method or course.CONDITIONS
-    tasks = course.grid([(None, formula)], methods, tol=flags.tol, max_iter=flags.max_iter)
 
     def describe(records: Sequence[Record], width: int) -> list[str]:
-        steps = [tables.steps(run, width) for run in records if flags.steps]
-        results = tables.details(records, width), tables.misses(records, width)
-        return [_derivation(formula, width), *steps, *results]
+        return [tables.details(records, width)]
 
-    records = run_and_present(tasks, describe, plot_files.sheets, flags, jobs=1)
-    return 0 if any(run.result.success for run in records) else 1
+    heading = _derivation(formula, console.width())
+    records = run_grid([(None, formula)], describe, plot_files.sheets, flags, 1, heading)
+    return 1 if all(run.failed for run in records) else 0
 
 
 def _derivation(formula: Formula, width: int) -> str:

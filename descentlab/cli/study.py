@@ -3,13 +3,13 @@
 from argparse import Namespace
 from collections.abc import Sequence
 
-from algos import choose
-
-from ..experiments.runner import Record
+from ..api.workers import worker_pool
+from ..core.record import Record
+from ..core.vocabulary import choose
+from ..course.studies.presentation import STUDIES
 from ..views.layout import paragraph
-from ..views.studies import STUDIES
 from . import arguments
-from .pipeline import run_and_present
+from .pipeline import make_runs, present
 
 DESCRIPTION = "Make a study's runs, print its tables, answer its questions and draw its plots."
 EXAMPLES = ("study conjugate-gradients", "study secant --json --no-plots")
@@ -30,5 +30,6 @@ def run(flags: Namespace) -> int:
         findings = [paragraph(f"- {finding}", width, "  ") for finding in study.findings(records)]
         return [*study.tables(records, width), "\n".join(["Findings", *findings])]
 
-    run_and_present(study.tasks(), describe, study.plots, flags, flags.jobs)
+    with worker_pool(flags.jobs) as pool:
+        present(make_runs(study.tasks(), flags, pool), describe, study.plots, flags, pool)
     return 0

@@ -4,10 +4,10 @@ import os
 from argparse import Namespace
 from pathlib import Path
 
-from ..files import write_atomically
-from ..views.submission import check_roll_number, submission_zip
+from ..core.hand_in import HOME
+from ..course.submission import check_no_edit_is_left_out, check_roll_number, submission_zip
 from . import arguments, console
-from .report import add_report_flags, build_for
+from .report import add_report_flags, build_for, save
 
 DESCRIPTION = "Write ROLLNO.zip with algos.py, functions.py, main.py and a fresh Report.pdf."
 EXAMPLES = ("submit 2021101001", 'submit 2021101001 --author "Your Name" --force')
@@ -22,6 +22,7 @@ def add_arguments(parser: arguments.Parser) -> None:
 
 def run(flags: Namespace) -> int:
     check_roll_number(flags.roll_number)
+    check_no_edit_is_left_out(flags.roll_number)
     target = Path(f"{flags.roll_number}.zip")
 
     def refuse_to_replace() -> None:
@@ -31,6 +32,12 @@ def run(flags: Namespace) -> int:
     refuse_to_replace()
     report = build_for(target, flags.author or flags.roll_number, flags.jobs)
     refuse_to_replace()  # It may have appeared during the build.
-    write_atomically(target, submission_zip(flags.roll_number, report))
-    console.show(f"Wrote {target}")
+    save(target, submission_zip(flags.roll_number, report))
+    packed = {
+        "algos.py": f"from {HOME / 'algos.py'}, with PLOT_FOLDER switched on",
+        "functions.py": f"from {HOME / 'functions.py'}",
+        "main.py": "the 17 cases and their table",
+        "Report.pdf": "built just now",
+    }
+    console.show("\n".join(f"  {name:14}{source}" for name, source in packed.items()))
     return 0

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 from numpy.typing import ArrayLike
 
+from ..core.problem import Problem
 from ..extras import import_extra
-from ..methods.problem import Problem
 from .limits import FormulaError
 from .parser import parse
 from .tree import render

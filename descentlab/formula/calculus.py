@@ -6,8 +6,7 @@ import numpy as np
 import sympy
 from numpy.typing import ArrayLike
 
-from algos import Array
-
+from ..core.vocabulary import Array
 from . import symbolic
 from .evaluator import compile_values
 from .tree import Node

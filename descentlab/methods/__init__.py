@@ -1,1 +1,1 @@
-"""Direction rules, line searches, the name table and `minimize`."""
+"""Direction rules, a file per family, and the table of names."""

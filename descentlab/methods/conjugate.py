@@ -3,7 +3,9 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from algos import Array, Event, Iterate
+from ..core.iterate import Iterate
+from ..core.solver import Rule
+from ..core.vocabulary import Array, Event
 
 Beta = Callable[[Array, Array, Array], float]
 
@@ -37,7 +39,7 @@ def hybrid(g_new: Array, g: Array, d: Array) -> float:
 
 
 @dataclass(frozen=True)
-class ConjugateGradient:
+class ConjugateGradient(Rule):
     """d₊ = −g₊ + β·d, restarting from −g₊ when that is not downhill."""
 
     beta: Beta = polak_ribiere
@@ -49,9 +51,14 @@ class ConjugateGradient:
     def __call__(self, here: Iterate) -> Array:
         before = here.previous
         if before is None:
+            here.show("d = -g, at the start")
             return -here.grad
-        d = -here.grad + self.beta(here.grad, before.grad, before.direction) * before.direction
+        beta = self.beta(here.grad, before.grad, before.direction)
+        d = -here.grad + beta * before.direction
+        terms = {"previous g": before.grad, "previous d": before.direction, "beta": beta}
         if not -float("inf") < here.grad @ d < 0:
             here.note(Event.RESET)
+            here.show("d = -g, as -g + beta (previous d) is not downhill", terms, beta=0.0)
             return -here.grad
+        here.show("d = -g + beta (previous d)", terms, beta=beta)
         return d

@@ -1,10 +1,50 @@
-"""Textbook Newton directions beyond the assignment's, and the BFGS update that stands in."""
+"""Newton's direction, and the textbook cures for a Hessian that is not positive definite."""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from algos import Array, Event, Iterate, Newton, Stop, norm, require_between, solve_newton
+from ..core.checks import require_between
+from ..core.iterate import Iterate
+from ..core.solver import Rule, Traits
+from ..core.vocabulary import Array, Event, Stop, norm
+from .quasi_newton import DirectBFGS
+from .solves import solve_newton
+
+
+@dataclass(frozen=True)
+class Newton(Rule):
+    """Solve H d = −g."""
+
+    traits = Traits(needs_hessian=True)
+
+    def __call__(self, here: Iterate) -> Array:
+        here.show("H d = -g")
+        return solve_newton(here.hess, here.grad)
+
+
+def _shifted_newton(here: Iterate, lowest: float, shift: float) -> Array:
+    hess, terms = here.hess, {"lowest eigenvalue of H": lowest, "shift": shift}
+    if shift:
+        here.note(Event.SHIFTED)
+        hess = hess + shift * np.eye(len(hess))
+    formula = "(H + shift I) d = -g" if shift else "H d = -g, with no shift"
+    here.show(formula, terms | ({"H + shift I": hess} if shift else {}), shift=shift)
+    return solve_newton(hess, here.grad)
+
+
+@dataclass(frozen=True)
+class LevenbergMarquardt(Newton):
+    """Newton, but if λmin(H) ≤ 0, first add (shift − λmin)·I."""
+
+    shift: float = 0.1
+
+    def __post_init__(self) -> None:
+        require_between("shift", self.shift, 0)
+
+    def __call__(self, here: Iterate) -> Array:
+        lowest = float(np.linalg.eigvalsh(here.hess)[0])
+        return _shifted_newton(here, lowest, self.shift - lowest if lowest <= 0 else 0.0)
 
 
 @dataclass(frozen=True)
@@ -17,62 +57,52 @@ class ShiftedNewton(Newton):
         require_between("factor", self.factor, 1)
 
     def __call__(self, here: Iterate) -> Array:
-        hess = here.hess
-        lowest = np.linalg.eigvalsh(hess)[0]
-        if lowest < 0:
-            here.note(Event.SHIFTED)
-            hess = hess + self.factor * abs(lowest) * np.eye(len(hess))
-        return solve_newton(hess, here.grad)
-
-
-def bfgs_update(matrix: Array, s: Array, y: Array) -> Array:
-    """B₊ = B + yyᵀ/yᵀs − (Bs)(Bs)ᵀ/sᵀBs, for yᵀs > 0."""
-    image = matrix @ s
-    return np.asarray(matrix + np.outer(y, y) / (y @ s) - np.outer(image, image) / (s @ image))
+        lowest = float(np.linalg.eigvalsh(here.hess)[0])
+        return _shifted_newton(here, lowest, self.factor * -lowest if lowest < 0 else 0.0)
 
 
 @dataclass(frozen=True)
-class TextbookBFGS:
-    """Solve B d = −g, with B₀ = I, the BFGS update if yᵀs > 0, and else B₊ = I."""
-
-    dense = True
+class HybridNewton(Newton):
+    """Newton's d if H has a Cholesky factor, and else −g."""
 
     def __call__(self, here: Iterate) -> Array:
-        matrix, before = np.eye(here.x.size), here.previous
-        if before is not None:
-            s, y = here.x - before.x, here.grad - before.grad
-            if y @ s > 0:
-                matrix = bfgs_update(here.memory["B"], s, y)
-            else:
-                here.note(Event.RESET)
-        here.memory["B"] = matrix
-        return solve_newton(matrix, here.grad)
+        hess = here.hess
+        try:
+            np.linalg.cholesky(hess)
+            here.show("H d = -g, as H has a Cholesky factor")
+            return solve_newton(hess, here.grad)
+        except (np.linalg.LinAlgError, Stop):
+            here.note(Event.FELL_BACK)
+            here.show("d = -g, as H has no Cholesky factor")
+            return -here.grad
 
 
 @dataclass(frozen=True)
-class GlobalizedNewton:
+class GlobalizedNewton(Rule):
     """Newton's d, or −g if that fails or −gᵀd < min(α₁, α₂‖d‖ᵖ)·‖d‖². BFGS without a Hessian."""
 
     alpha1: float = 1e-6
     alpha2: float = 1e-6
     p: float = 0.1
 
-    dense = True
+    traits = Traits(dense=True)
 
     def __post_init__(self) -> None:
         for name in ("alpha1", "alpha2", "p"):
             require_between(name, getattr(self, name), 0)
 
     def __call__(self, here: Iterate) -> Array:
-        if not here.run.objective.has_hessian:
-            return TextbookBFGS()(here)
+        if not here.hessian_given:
+            return DirectBFGS()(here)
         hess, g = here.hess, here.grad
         try:
             d = solve_newton(hess, g)
             length = np.float64(norm(d))
             if -g @ d >= min(self.alpha1, self.alpha2 * length**self.p) * length**2:
+                here.show("H d = -g")
                 return d
         except Stop:
             pass  # H is singular, which is the other reason to fall back.
         here.note(Event.FELL_BACK)
+        here.show("d = -g, as H d = -g gives no direction that is steep enough")
         return -g

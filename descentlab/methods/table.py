@@ -1,17 +1,58 @@
 """The one table of named methods. A method listed here is offered, documented and tested."""
 
-from collections.abc import Mapping
-from dataclasses import replace
+import unicodedata
+from collections.abc import Callable, Mapping
 from types import MappingProxyType
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from algos import NEWTON_METHODS, STEEPEST_METHODS, Backtracking, Method, choose, steepest
+from ..core.line import Line
+from ..core.solver import Method
+from ..core.vocabulary import choose
+from ..searches.backtracking import Backtracking
+from ..searches.bisection import Bisection
+from ..searches.exact import Exact
+from ..searches.fixed import Fixed, unit_step
+from ..searches.golden import GoldenSection
+from ..searches.goldstein import Goldstein
+from ..searches.secant import Secant
+from ..searches.wolfe import StrongWolfe
+from . import conjugate, momentum, newton, quasi_newton, trust_region, tuned
+from .steepest import steepest
 
-from . import conjugate
-from .newton import GlobalizedNewton, ShiftedNewton
-from .secant import Secant
-from .tuned import TUNED_BFGS, TUNED_CG, TUNED_LBFGS, TUNED_NEWTON
-from .wolfe import StrongWolfe
+SEARCHES: Mapping[str, Callable[[Line], float]] = {
+    "armijo": Backtracking(first_step=1.0, shrink=0.5, c1=1e-4),
+    "bisection": Bisection(),
+    "wolfe": StrongWolfe(),
+    "secant": Secant(),
+    "exact": Exact(),
+    "fixed": Fixed(),
+    "goldstein": Goldstein(),
+    "golden": GoldenSection(),
+}
+
+# The assignment's own name for each of its six methods.
+COURSE_NAMES = {
+    "steepest-armijo": "Backtracking",
+    "steepest-bisection": "Bisection",
+    "pure-newton": "Pure",
+    "damped-newton": "Damped",
+    "lm-newton": "Levenberg-Marquardt",
+    "damped-lm-newton": "Combined",
+}
+ALIASES = {
+    "gradient-descent": "steepest-armijo",
+    "steepest-descent": "steepest-armijo",
+    "steepest": "steepest-armijo",
+    "fletcher-reeves": "cg-fr",
+    "polak-ribiere": "cg-pr",
+    "dai-yuan": "cg-dy",
+    "hestenes-stiefel": "cg-hs",
+    "sr1": "qn-sr1",
+    "dfp": "qn-dfp",
+    "momentum": "heavy-ball",
+    "dogleg": "trust-dogleg",
+    "steihaug": "trust-steihaug",
+}
 
 
 class Listing(NamedTuple):
@@ -19,61 +60,107 @@ class Listing(NamedTuple):
     summary: str
 
 
-def _conjugate(name: str, beta: conjugate.Beta, author: str) -> Listing:
+def _row(name: str, direction: Any, step: Any, summary: str) -> Listing:
+    return Listing(Method(direction, SEARCHES.get(step, step), name), summary)
+
+
+def _conjugate(name: str, beta: conjugate.Beta, summary: str) -> Listing:
     search = StrongWolfe(c2=0.1, first_step=None)
-    method = Method(conjugate.ConjugateGradient(beta), search, name)
-    return Listing(method, f"conjugate gradients, {author}; strong Wolfe")
+    return _row(name, conjugate.ConjugateGradient(beta), search, summary)
 
 
-_COURSE = {method.name: method for method in STEEPEST_METHODS + NEWTON_METHODS}
-
-# The assignment's name for each of its six methods, their names here, and what they do.
-_COURSE_ROWS = (
-    ("Backtracking", "steepest-armijo", "-g; Armijo steps from t = 10"),
-    ("Bisection", "steepest-bisection", "-g; weak Wolfe steps by bisection"),
-    ("Pure", "pure-newton", "Newton; t = 1"),
-    ("Damped", "damped-newton", "Newton; Armijo steps from t = 1"),
-    ("Levenberg-Marquardt", "lm-newton", "Newton, shifted if needed; t = 1"),
-    ("Combined", "damped-lm-newton", "shifted Newton; Armijo steps from t = 10"),
+FAMILIES: Mapping[str, tuple[Listing, ...]] = {
+    "Steepest descent, d = -g": (
+        _row("steepest-armijo", steepest, Backtracking(), "Armijo steps from t = 10"),
+        _row("steepest-bisection", steepest, "bisection", "weak Wolfe steps by bisection"),
+        _row("steepest-wolfe", steepest, StrongWolfe(first_step=None), "strong Wolfe steps"),
+        _row("steepest-secant", steepest, "secant", "near-exact steps by secants"),
+        _row("steepest-exact", steepest, "exact", "exact steps"),
+        _row("steepest-fixed", steepest, "fixed", "always the same t"),
+        _row("steepest-goldstein", steepest, "goldstein", "Goldstein steps"),
+    ),
+    "Momentum": (
+        _row("heavy-ball", momentum.HeavyBall(), unit_step, "Polyak's heavy ball"),
+        _row("nesterov", momentum.Nesterov(), unit_step, "the gradient is taken a step ahead"),
+    ),
+    "Newton, H d = -g": (
+        _row("pure-newton", newton.Newton(), unit_step, "t = 1"),
+        _row("damped-newton", newton.Newton(), Backtracking(1.0), "Armijo steps from t = 1"),
+        _row("lm-newton", newton.LevenbergMarquardt(), unit_step, "H shifted if need be; t = 1"),
+        _row(
+            "damped-lm-newton",
+            newton.LevenbergMarquardt(),
+            Backtracking(),
+            "H shifted if need be; Armijo steps from t = 10",
+        ),
+        _row("shifted-newton", newton.ShiftedNewton(), "wolfe", "H shifted in proportion; Wolfe"),
+        _row("hybrid-newton", newton.HybridNewton(), "armijo", "-g if H is not positive; Armijo"),
+        _row(
+            "globalized-newton",
+            newton.GlobalizedNewton(),
+            Backtracking(1.0, 0.5, 0.01, 30),
+            "Newton or -g, and BFGS without a Hessian; Armijo",
+        ),
+    ),
+    "Conjugate gradients, with strong Wolfe steps": (
+        _conjugate("cg-fr", conjugate.fletcher_reeves, "Fletcher-Reeves"),
+        _conjugate("cg-pr", conjugate.polak_ribiere, "Polak-Ribiere"),
+        _conjugate("cg-dy", conjugate.dai_yuan, "Dai-Yuan"),
+        _conjugate("cg-hs", conjugate.hestenes_stiefel, "Hestenes-Stiefel"),
+        _conjugate("cg-hybrid", conjugate.hybrid, "the lesser of Dai-Yuan and Hestenes-Stiefel"),
+    ),
+    "Quasi-Newton, d = -M g, with strong Wolfe steps": (
+        _row("qn-sr1", quasi_newton.SR1(), "wolfe", "the symmetric rank-one update"),
+        _row("qn-dfp", quasi_newton.DFP(), "wolfe", "the Davidon-Fletcher-Powell update"),
+        _row("qn-bfgs", quasi_newton.BFGS(), "wolfe", "the BFGS update, as in the textbook"),
+    ),
+    "Trust regions": (
+        _row("trust-dogleg", trust_region.Dogleg(), trust_region.RatioTest(), "the dogleg step"),
+        _row("trust-steihaug", trust_region.Steihaug(), trust_region.RatioTest(), "Steihaug's CG"),
+    ),
+    "Tuned": (
+        Listing(tuned.BFGS, "the default with no Hessian"),
+        Listing(tuned.LBFGS, "limited memory: the default for large n"),
+        Listing(tuned.CG, "conjugate gradients: the least memory"),
+        Listing(tuned.NEWTON, "leaves saddles: the default with a Hessian"),
+    ),
+}
+METHODS: Mapping[str, Method] = MappingProxyType(
+    {row.method.name: row.method for rows in FAMILIES.values() for row in rows}
 )
-COURSE_NAMES = {name: condition for condition, name, _ in _COURSE_ROWS}
-
-LISTINGS = (
-    *(
-        Listing(replace(_COURSE[condition], name=name), f"{condition}: {summary}")
-        for condition, name, summary in _COURSE_ROWS
-    ),
-    Listing(Method(steepest, StrongWolfe(first_step=None), "steepest-wolfe"), "-g; strong Wolfe"),
-    Listing(Method(steepest, Secant(), "steepest-secant"), "-g; near-exact secant search"),
-    Listing(
-        Method(ShiftedNewton(), StrongWolfe(), "shifted-newton"),
-        "Newton, shifted by 1.5 |lowest eigenvalue|; strong Wolfe",
-    ),
-    _conjugate("cg-fr", conjugate.fletcher_reeves, "Fletcher-Reeves"),
-    _conjugate("cg-pr", conjugate.polak_ribiere, "Polak-Ribiere"),
-    _conjugate("cg-dy", conjugate.dai_yuan, "Dai-Yuan"),
-    _conjugate("cg-hs", conjugate.hestenes_stiefel, "Hestenes-Stiefel"),
-    _conjugate("cg-hybrid", conjugate.hybrid, "the lesser of DY and HS"),
-    Listing(
-        Method(GlobalizedNewton(), Backtracking(1.0, 0.5, 0.01, 30), "globalized-newton"),
-        "Newton or -g, and BFGS without a Hessian; Armijo",
-    ),
-    Listing(TUNED_BFGS, "tuned BFGS: the default with no Hessian"),
-    Listing(TUNED_LBFGS, "tuned limited-memory BFGS: the default for large n"),
-    Listing(TUNED_CG, "tuned conjugate gradients: the least memory"),
-    Listing(TUNED_NEWTON, "tuned Newton, leaves saddles: the default with a Hessian"),
-)
-METHODS: Mapping[str, Method] = MappingProxyType({row.method.name: row.method for row in LISTINGS})
-_SPELLINGS = {**METHODS, **{condition: METHODS[name] for name, condition in COURSE_NAMES.items()}}
+_SPELLINGS = {
+    **METHODS,
+    **{condition: METHODS[name] for name, condition in COURSE_NAMES.items()},
+    **{alias: METHODS[name] for alias, name in ALIASES.items()},
+}
 
 
 def find_method(method: str | Method) -> Method:
-    """The method that a name, one of the assignment's conditions, or a `Method` stands for."""
+    """The method that a name, a METHOD+SEARCH pair or a `Method` stands for."""
     if isinstance(method, tuple) and len(method) == 2:
         method = Method(*method)
     if isinstance(method, Method):
         if not (callable(method.direction) and callable(method.step)):
             raise TypeError("method must pair a direction rule and a step rule, both callable")
         return method
-    exact = isinstance(method, str) and method in _SPELLINGS
-    return _SPELLINGS[method if exact else choose("method", method, _SPELLINGS)]
+    if isinstance(method, str):
+        if method in _SPELLINGS:
+            return _SPELLINGS[method]
+        if "+" in method:
+            name, _, search = method.partition("+")
+            return _with_search(find_method(name), choose("search", search, SEARCHES))
+        method = _without_accents(method).replace("–", "-")
+    return _SPELLINGS[choose("method", method, _SPELLINGS)]
+
+
+def _with_search(method: Method, search: str) -> Method:
+    name = f"{method.name}+{search}"
+    if method.traits.whole_step:
+        raise ValueError(f"{name} makes no sense: {method.name} has no line search to replace")
+    # Conjugate gradients need the stricter Wolfe constants that they already have.
+    keeps_own = search == "wolfe" and isinstance(method.step, StrongWolfe)
+    return Method(method.direction, method.step if keeps_own else SEARCHES[search], name)
+
+
+def _without_accents(text: str) -> str:
+    return "".join(c for c in unicodedata.normalize("NFD", text) if not unicodedata.combining(c))

@@ -3,8 +3,6 @@
 import textwrap
 from collections.abc import Sequence
 
-from prettytable import PrettyTable
-
 WIDEST = 120
 NARROWEST = 80
 _CELL_FRAME = len(" | ")
@@ -21,16 +19,22 @@ def table(
     width: int,
     keys: int = 1,
     left: Sequence[str] = (),
+    together: int = 1,
 ) -> str:
     """A table, split by columns into as many as `width` needs. Each repeats the `keys` columns.
 
-    Only a cell that cannot fit beside the key columns, such as a sentence, is folded.
+    Only a cell that cannot fit beside the key columns, such as a sentence, is folded. The
+    first `together` columns after the keys stay in one table, by folding the first of them.
     """
+    from prettytable import PrettyTable  # Here, so that `import descentlab` need not wait for it.
+
     cells = [list(headers), *([str(cell) for cell in row] for row in rows)]
-    sizes = [max(len(row[k]) for row in cells) for k in range(len(headers))]
+    sizes = _column_sizes(cells)
     sizes[:keys] = [min(size, width // (keys + 1)) for size in sizes[:keys]]
     room = width - 1 - sum(size + _CELL_FRAME for size in sizes[:keys])
     sizes[keys:] = [min(size, room - _CELL_FRAME) for size in sizes[keys:]]
+    companions = sum(size + _CELL_FRAME for size in sizes[keys + 1 : keys + together])
+    sizes[keys] = min(sizes[keys], room - companions - _CELL_FRAME)
 
     parts = []
     for group in _column_groups(sizes, keys, room):
@@ -46,8 +50,19 @@ def table(
     return "\n".join([paragraph(title, width), *parts])
 
 
+def fits(cells: Sequence[Sequence[str]], width: int) -> bool:
+    """Whether these rows make one table of that width."""
+    return 1 + sum(size + _CELL_FRAME for size in _column_sizes(cells)) <= width
+
+
+def _column_sizes(cells: Sequence[Sequence[str]]) -> list[int]:
+    columns = zip(*cells, strict=True)
+    return [max(len(line) for cell in column for line in cell.split("\n")) for column in columns]
+
+
 def _fold(text: str, size: int) -> str:
-    return text if len(text) <= size else paragraph(text, size)
+    lines = text.split("\n")
+    return "\n".join(line if len(line) <= size else paragraph(line, size) for line in lines)
 
 
 def _column_groups(sizes: Sequence[int], keys: int, room: int) -> list[list[int]]:

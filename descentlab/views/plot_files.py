@@ -3,12 +3,14 @@
 import hashlib
 import re
 from collections.abc import Callable, Sequence
+from dataclasses import fields, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ..experiments.runner import Record, by_problem
+from ..core.record import Record, by_problem
+from ..core.vocabulary import Result, Trace
 from ..wording import listed, point
 from .tables import problem_title
 
@@ -17,17 +19,27 @@ PlotFiles = dict[str, Callable[[], bytes]]
 _MAX_STEM = 120
 
 
-def png(figure_name: str, *arguments: Any) -> bytes:
+def image(file_format: str, figure_name: str, *arguments: Any) -> bytes:
     """Draw a figure of `drawing.figures`. It goes by name to keep Matplotlib out of the caller."""
     from .drawing import canvas, figures
 
-    return canvas.render(getattr(figures, figure_name)(*arguments))
+    with canvas.default_settings():
+        return canvas.render(getattr(figures, figure_name)(*arguments), file_format)
+
+
+png = partial(image, "png")
 
 
 def sheet_of(runs: Sequence[Record], title: str) -> Callable[[], bytes]:
     problem = runs[0].problem
-    results = [run.result for run in runs]
+    results = [_without_working(run.result) for run in runs]
     return partial(png, "sheet", results, problem if problem.x0.size <= 2 else None, title)
+
+
+def _without_working(result: Result) -> Result:
+    """Lighter to send to a worker."""
+    plain = Trace(**{field.name: getattr(result.trace, field.name) for field in fields(Trace)})
+    return replace(result, trace=plain)
 
 
 def sheets(records: Sequence[Record], prefix: str = "") -> PlotFiles:
@@ -35,15 +47,30 @@ def sheets(records: Sequence[Record], prefix: str = "") -> PlotFiles:
     files = {}
     for problem, runs in by_problem(records).items():
         title = problem_title(runs[0])
-        if runs[0].case is None:
-            stem = _safe_stem(problem.name, f"-from-{'_'.join(f'{v:z.15g}' for v in problem.x0)}")
-        else:
-            stem = f"case-{runs[0].case:02}-{problem.name}"
-            cases = dict.fromkeys(run.case for run in records if run.problem is problem)
-            if len(cases) > 1:
-                title = f"Cases {listed(cases)}: {problem.name} from {point(problem.x0)}"
-        files[f"{prefix}{stem}.png"] = sheet_of(runs, title)
+        cases = dict.fromkeys(run.case for run in records if run.problem is problem)
+        if len(cases) > 1:
+            title = f"Cases {listed(cases)}: {problem.name} from {point(problem.x0)}"
+        files[f"{prefix}{_stem(runs[0])}.png"] = sheet_of(runs, title)
     return files
+
+
+def worked_steps(records: Sequence[Record], k: int) -> PlotFiles:
+    """The picture of iteration k, for each run that made it."""
+    files: PlotFiles = {}
+    for runs in by_problem(records).values():
+        for run in runs:
+            if k < run.result.nit:
+                name = f"{_stem(run)}-{run.method.lower()}-iteration-{k}.png"
+                title = f"{problem_title(run)}: {run.method}, iteration {k}"
+                files[name] = partial(png, "worked_step", run.problem, run.working[k], title)
+    return files
+
+
+def _stem(run: Record) -> str:
+    problem = run.problem
+    if run.case is not None:
+        return f"case-{run.case:02}-{problem.name}"
+    return _safe_stem(problem.name, f"-from-{'_'.join(f'{v:z.15g}' for v in problem.x0)}")
 
 
 def per_run(records: Sequence[Record]) -> PlotFiles:

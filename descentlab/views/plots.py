@@ -1,14 +1,14 @@
 """The public plot functions. Matplotlib is imported when one is first called."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
+from dataclasses import is_dataclass, replace
 from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
-from algos import Function, Result, require_callables
-
-from ..methods.problem import Problem
+from ..core.checks import require_callables
+from ..core.problem import Problem
+from ..core.vocabulary import Function, Result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -47,7 +47,8 @@ def _as_list(results: Results) -> list[Result]:
         labelled = zip(results, _as_list(results.values()), strict=True)
         return [replace(result, method=str(label)) for label, result in labelled]
     found = list(results) if isinstance(results, Iterable) else [results]
-    if not found or not all(isinstance(result, Result) for result in found):
+    # Known by its fields, because a copy of algos.py has a Result class of its own.
+    if not found or not all(is_dataclass(r) and hasattr(r, "trace") for r in found):
         raise TypeError(
             "results must be one or more Results; algos gives one with full_output=True"
         )

@@ -1,25 +1,11 @@
-"""The text tables and the JSON form of runs."""
+"""The text tables of runs."""
 
-import json
-import math
 from collections.abc import Callable, Sequence
-from typing import Any
 
-from algos import Array, Result
-
-from ..experiments.runner import Record, by_problem
-from ..wording import fixed, point
-from .layout import table
-
-_MAX_COORDINATES = 12
-_MAX_STEP_ROWS, _HEAD, _TAIL = 200, 50, 5
-
-
-def vector(x: Array, decimals: int = 3) -> str:
-    entries = [fixed(value, decimals) for value in x]
-    if len(entries) > _MAX_COORDINATES:
-        entries = [*entries[:4], "...", *entries[-2:]]
-    return f"[{' '.join(entries)}]"
+from ..core.record import Record
+from ..wording import point
+from .layout import fits, table
+from .numbers import vector
 
 
 def problem_title(run: Record) -> str:
@@ -27,8 +13,17 @@ def problem_title(run: Record) -> str:
     return f"{case}{run.problem.name} from {point(run.problem.x0)}"
 
 
+def _mark(run: Record) -> str:
+    return "*" if run.failed else "+" if run.only_local else ""
+
+
+def _legend(records: Sequence[Record]) -> str:
+    local = any(run.only_local for run in records)
+    return f"(* did not reach a minimum{', + only a local minimum' * local})"
+
+
 def marked_iterations(run: Record) -> str:
-    return str(run.result.nit) if run.result.success else f"{run.result.nit} *"
+    return f"{run.result.nit} {_mark(run)}".strip()
 
 
 def rows_of_runs(records: Sequence[Record]) -> list[list[Record]]:
@@ -58,9 +53,9 @@ def end_points(records: Sequence[Record], width: int) -> str:
     """The grader's table."""
 
     def cell(run: Record) -> str:
-        return ("" if run.result.success else "* ") + vector(run.result.x)
+        return f"{_mark(run)} {vector(run.result.x)}".strip()
 
-    title = "End points (* did not reach a minimum)"
+    title = f"End points {_legend(records)}"
     return method_columns(title, records, {"case": lambda run: run.case}, cell, width)
 
 
@@ -70,83 +65,33 @@ def iterations(records: Sequence[Record], width: int) -> str:
         "function": lambda run: run.problem.name,
         "start": lambda run: " ".join(f"{value:g}" for value in run.problem.x0),
     }
-    title = "Iterations (* did not reach a minimum)"
+    title = f"Iterations {_legend(records)}"
     return method_columns(title, records, keys, marked_iterations, width)
-
-
-def misses(records: Sequence[Record], width: int) -> str:
-    """The runs that did not reach a minimum, each with its reason."""
-    missed = [run for run in records if not run.result.success]
-    if not missed:
-        return "No run failed."
-    keys: dict[str, Callable[[Record], object]] = {"method": lambda run: run.method}
-    if any(run.case is not None for run in records):
-        keys = {"case": lambda run: run.case} | keys
-    elif len(by_problem(records)) > 1:
-        keys = {"problem": problem_title} | keys
-    rows = [
-        [*(key(run) for key in keys.values()), f"{run.result.verdict}: {run.result.message}"]
-        for run in missed
-    ]
-    title = f"{len(missed)} of {len(records)} runs did not reach a minimum"
-    return table(title, [*keys, "reason"], rows, width, len(keys), ("problem", "method", "reason"))
 
 
 def details(records: Sequence[Record], width: int) -> str:
     """A table per case, with everything about each run."""
-    headers = ["method", "end point", "f", "||g||", "iterations", "f/g/H calls", "verdict"]
     tables = []
     for group in rows_of_runs(records):
-        rows = [[run.method, *_detail_cells(run.result)] for run in group]
-        tables.append(
-            table(problem_title(group[0]), headers, rows, width, 1, ("method", "verdict"))
-        )
+        rows = [
+            ["method", "end point", "f", "||g||", "iterations", "f/g/H calls", "verdict"],
+            *map(_detail_cells, group),
+        ]
+        if not fits(rows, width):  # The table will split, and the verdict stays with its point.
+            rows = [[*row[:2], row[-1], *row[2:-1]] for row in rows]
+        title, left = problem_title(group[0]), ("method", "verdict")
+        tables.append(table(title, rows[0], rows[1:], width, 1, left, together=2))
     return "\n\n".join(tables)
 
 
-def _detail_cells(result: Result) -> list[object]:
-    calls = f"{result.nfev}/{result.njev}/{result.nhev}"
-    values = f"{result.fun:z.6g}", f"{result.grad_norm:.1e}"
-    return [vector(result.x), *values, result.nit, calls, result.verdict]
-
-
-def steps(run: Record, width: int) -> str:
-    """The iteration table that exercises ask for; a long one keeps its two ends."""
-    trace, nit = run.result.trace, run.result.nit
-    shown = [k for k in range(nit + 1) if nit <= _MAX_STEP_ROWS or not _HEAD <= k <= nit - _TAIL]
-    rows: list[list[object]] = [
-        [
-            k,
-            vector(run.path[k], 6),
-            f"{trace.fun[k]:z.8g}",
-            f"{trace.grad_norm[k]:.3e}",
-            f"{trace.step[k]:.4g}" if k < nit else "",
-        ]
-        for k in shown
-    ]
-    title = f"Steps of {run.method}"
-    if len(rows) <= nit:
-        rows.insert(_HEAD, ["..."] * 5)
-        title += f" (rows {_HEAD} to {nit - _TAIL} are left out)"
-    return table(title, ["k", "x", "f", "||g||", "step"], rows, width)
-
-
-def as_json(records: Sequence[Record]) -> str:
-    """A strict JSON list with one run on each line. A number that is not finite becomes null."""
-    lines = [json.dumps(_json_fields(run), allow_nan=False) for run in records]
-    return "[\n" + ",\n".join(lines) + "\n]"
-
-
-def _json_fields(run: Record) -> dict[str, Any]:
+def _detail_cells(run: Record) -> list[str]:
     result = run.result
-    numbers = {"fun": result.fun, "grad_norm": result.grad_norm}
-    plain = ("nit", "nfev", "njev", "nhev", "status", "kind", "success", "message")
-    return {
-        "case": run.case,
-        "function": run.problem.name,
-        "start": run.problem.x0.tolist(),
-        "method": run.method,
-        "x": result.x.tolist(),
-        **{name: value if math.isfinite(value) else None for name, value in numbers.items()},
-        **{name: getattr(result, name) for name in plain},
-    }
+    return [
+        run.method,
+        vector(result.x, start=run.problem.x0),
+        f"{result.fun:z.6g}",
+        f"{result.grad_norm:.1e}",
+        str(result.nit),
+        f"{result.nfev}/{result.njev}/{result.nhev}",
+        result.verdict + " (only local)" * run.only_local,
+    ]

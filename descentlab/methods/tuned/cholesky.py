@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from algos import Array
+from ...core.vocabulary import Array
 
 BLOCK = 32  # Up to here, factoring again inside `numpy.linalg.solve` is quicker than our loop.
 

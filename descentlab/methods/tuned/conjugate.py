@@ -2,26 +2,27 @@
 
 from dataclasses import dataclass
 
-from algos import Array, Event, Iterate
-
-from .method import MODEL, gradient_step
+from ...core.iterate import Iterate
+from ...core.vocabulary import Array, Event
+from .rule import Learning, TunedRule, gradient_step
 
 RESTART_CYCLES = 6  # Restart after this many times n iterations, when conjugacy is long lost.
 
 
 @dataclass(frozen=True)
-class DaiKou:
+class DaiKou(TunedRule):
     """Dai and Kou's truncated β (SIAM J. Optim. 23, 2013), with restarts.
 
     d is scaled so that t = 1 would be exact if the curvature along the last step still held.
     """
 
-    def __call__(self, here: Iterate) -> Array:
-        age, before, g = here.memory.get(MODEL), here.previous, here.grad
-        here.memory[MODEL] = 0
-        if age is None or before is None:
-            return gradient_step(here)
-        s, y = here.x - before.x, g - before.grad
+    formula = "d is a multiple of -g + beta (previous d), with Dai and Kou's beta"
+
+    def direction(self, here: Iterate, known: Learning) -> Array:
+        age, g, s, y = known.model, known.g, known.s, known.y
+        known.model = 0
+        if age is None or s is None:
+            return gradient_step(here, known)
         sy, gy, gs, ss, gg = s.dot(y), g.dot(y), g.dot(s), s.dot(s), g.dot(g)
         # Powell's test: consecutive gradients are orthogonal while the directions are conjugate.
         if sy > 0 and age < RESTART_CYCLES * g.size and abs(gg - gy) <= gg:
@@ -29,8 +30,8 @@ class DaiKou:
             d: Array = beta * s - g
             slope = beta * gs - gg
             if slope < 0:
-                here.memory[MODEL] = age + 1
+                known.model = age + 1
                 d *= -slope / d.dot(d) * (ss / sy)
                 return d
         here.note(Event.RESET)
-        return gradient_step(here)
+        return gradient_step(here, known)

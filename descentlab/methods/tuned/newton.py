@@ -1,18 +1,24 @@
 """The tuned Newton direction: Cholesky first, a trust region when that fails."""
 
-from contextlib import suppress
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from algos import EPS, Array, Event, Iterate, Kind, Newton, Status, Stop, norm
-
+from ...core.iterate import Iterate
+from ...core.solver import Traits
+from ...core.vocabulary import EPS, Array, Event, norm
 from .cholesky import Solver, positive_definite_solver
-from .method import MODEL, RestartingMethod
+from .rule import Learning, TunedRule, first_length
+
+
+class _Last(NamedTuple):
+    radius: float
+    hess: Array
 
 
 @dataclass(frozen=True)
-class TrustRegionNewton(Newton):
+class SaddleFreeNewton(TunedRule):
     """Newton's step while H is positive definite and the step is near the trusted length.
 
     Otherwise the step minimises, within that length, the model whose eigenvalues are those of
@@ -21,52 +27,60 @@ class TrustRegionNewton(Newton):
     search accepted.
     """
 
-    def __call__(self, here: Iterate) -> Array:
-        before, hess = here.previous, here.hess
-        restarted = before is not None and MODEL not in here.memory
-        radius = here.memory[MODEL] = _trusted_length(here)
+    traits = Traits(tuned=True, needs_hessian=True, leaves_saddles=True)
+    formula = "H d = -g, with a third-order correction"
+
+    def direction(self, here: Iterate, known: Learning) -> Array:
+        g, last = known.g, known.model
+        hess = here.hess if known.metric is None else known.metric.hessian(here.hess)
+        radius = trusted_length(here, known, last and last.radius)
+        known.model = _Last(radius, hess)
+        restarted = last is None and known.s is not None
         if not restarted and (solve := positive_definite_solver(hess)):
-            d = solve(-here.grad)
-            if -np.inf < here.grad.dot(d) < 0:
-                if before is None:
+            d = solve(-g)
+            if -np.inf < g.dot(d) < 0:
+                if last is None:
                     return d
                 length = norm(d)
                 if length <= 2 * radius:
-                    return _with_third_order(d, here, before, solve)
+                    return _with_third_order(d, known, hess - last.hess, solve)
                 if length <= 8 * radius:  # Still a good direction, and eigenvalues cost far more.
                     here.note(Event.SHORTENED)
+                    here.show("d is Newton's step, cut to twice the trusted length")
                     return d * (2 * radius / length)
         here.note(Event.SHIFTED)
+        here.show("d minimises, within the trusted length, the model with |H| for H")
         eigenvalues, vectors = np.linalg.eigh(hess)
-        coordinates = here.grad.dot(vectors)
-        if eigenvalues[0] < 0 and here.run.stopping.tol >= here.grad_norm:
+        coordinates = g.dot(vectors)
+        if eigenvalues[0] < 0 and here.stationary:
+            here.show("d is the eigenvector of H's most negative eigenvalue")
             return np.asarray(vectors[:, 0] * (-radius if coordinates[0] > 0 else radius))
         return np.asarray(vectors.dot(_constrained_step(np.abs(eigenvalues), coordinates, radius)))
 
 
-def _trusted_length(here: Iterate) -> float:
-    before = here.previous
-    if before is None or MODEL not in here.memory:
-        return max(1.0, here.x_norm)
-    length = before.step * norm(before.direction)
-    return float(max(2 * length, here.memory[MODEL])) if before.step >= 1 else length
+def trusted_length(here: Iterate, known: Learning, last: float | None) -> float:
+    """Twice the last step if the search took all of it, and else as much as it took."""
+    if here.stationary and known.metric is None:
+        return max(last or 0.0, 1.0)
+    if last is None or here.previous is None or known.s is None:
+        return first_length(here, known) or 1.0
+    length = norm(known.s)
+    return max(2 * length, last) if here.previous.step >= 1 else length or last
 
 
-def _with_third_order(d: Array, here: Iterate, before: Iterate, solve: Solver) -> Array:
+def _with_third_order(d: Array, known: Learning, change: Array, solve: Solver) -> Array:
     """Add Chebyshev's correction −½H⁻¹T[d, d], which bends the step along a curved valley.
 
-    The change in H over the last step s is T[s], so this costs no evaluation. It is known only
+    The `change` in H over the last step s is T[s], so this costs no evaluation. It is known only
     while d stays nearly parallel to s.
     """
-    s = here.x - before.x
+    s, g = known.s, known.g
     along = s.dot(d) / s.dot(s)
     if not along * s.dot(d) > 0.8 * d.dot(d):
         return d
-    third_order = along * (here.hess - before.hess).dot(2 * d - along * s)
-    correction = solve(-0.5 * third_order)
+    correction = solve(-0.5 * along * change.dot(2 * d - along * s))
     bent: Array = d + correction
-    trusted = norm(correction) <= norm(d) and here.grad.dot(bent) < 0.1 * here.grad.dot(d)
-    return bent if trusted else d
+    return bent if norm(correction) <= norm(d) and g.dot(bent) < 0.1 * g.dot(d) else d
 
 
 def _constrained_step(curvatures: Array, grad: Array, radius: float) -> Array:
@@ -80,23 +94,3 @@ def _constrained_step(curvatures: Array, grad: Array, radius: float) -> Array:
             break
         shift += (length / radius - 1) / ((step / length) ** 2 / (curvatures + shift)).sum()
     return step
-
-
-@dataclass(frozen=True)
-class SaddleFreeMethod(RestartingMethod):
-    """Goes on from a stationary point while the Hessian shows a way down."""
-
-    def can_improve(self, here: Iterate) -> bool:
-        if here.run.nit >= here.run.max_iter:
-            return False
-        with suppress(Stop):  # A Hessian that is not finite shows nothing.
-            return here.classify()[0] in (Kind.SADDLE, Kind.MAXIMUM)
-        return False
-
-    def advance(self, here: Iterate) -> Iterate:
-        try:
-            return super().advance(here)
-        except Stop as stop:
-            if stop.status != Status.DIVERGED and here.grad_norm <= here.run.stopping.tol:
-                raise Stop(Status.CONVERGED, "") from None
-            raise

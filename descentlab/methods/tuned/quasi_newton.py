@@ -5,22 +5,26 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from algos import Array, Iterate, require_count
+from ...core.checks import require_count
+from ...core.iterate import Iterate
+from ...core.solver import Traits
+from ...core.vocabulary import Array
+from .rule import Learning, TunedRule, gradient_step
 
-from .method import MODEL, gradient_step
 
-
-def secant_pair(here: Iterate, before: Iterate) -> tuple[Array, Array, float]:
+def secant_pair(here: Iterate, before: Iterate, known: Learning) -> tuple[Array, Array, float]:
     """s, y and sᵀy, with y scaled to the curvature at the *new* point.
 
     sᵀy is the mean curvature over the step. The cubic through both values and slopes gives
     the curvature at its end (Biggs, 1971), which is what the next step meets.
     """
-    s, y = here.x - before.x, here.grad - before.grad
+    s, y = known.s, known.y
     curvature, fall = float(s.dot(y)), before.fun - here.fun
     if curvature > 0 and fall > 1e-8 * abs(here.fun):
-        ratio = min(max(6 * (fall + float(s.dot(here.grad))) / curvature - 2, 0.1), 10.0)
-        y *= ratio
+        ratio = min(
+            max(6 * (fall + before.step * before.slope + curvature) / curvature - 2, 0.1), 10.0
+        )
+        y = y * ratio
         curvature *= ratio
     return s, y, curvature
 
@@ -51,22 +55,23 @@ class _DenseInverse:
 
 
 @dataclass(frozen=True)
-class ScaledBFGS:
+class ScaledBFGS(TunedRule):
     """Self-scaling BFGS on the inverse Hessian, in O(n²) per iteration."""
 
-    dense = True
+    traits = Traits(tuned=True, dense=True)
+    formula = "d = -M g, with M from self-scaling BFGS updates"
 
-    def __call__(self, here: Iterate) -> Array:
-        model, before = here.memory.get(MODEL), here.previous
+    def direction(self, here: Iterate, known: Learning) -> Array:
+        model, before = known.model, here.previous
         if model is None or before is None:
-            here.memory[MODEL] = _DenseInverse(here.x.size)
-            return gradient_step(here)
-        s, y, sy = secant_pair(here, before)
+            known.model = _DenseInverse(known.g.size)
+            return gradient_step(here, known)
+        s, y, sy = secant_pair(here, before, known)
         if 0 < sy < math.inf:
             model.update(s, y, sy, sBs=-before.step * before.step * before.slope)
         if model.matrix is None:
-            return gradient_step(here)
-        d: Array = model.matrix.dot(here.grad) * -model.scale
+            return gradient_step(here, known)
+        d: Array = model.matrix.dot(known.g) * -model.scale
         return d
 
 
@@ -106,10 +111,12 @@ class _RecentPairs:
 
 
 @dataclass(frozen=True)
-class LimitedMemoryBFGS:
+class LimitedMemoryBFGS(TunedRule):
     """L-BFGS over the last `memory` pairs: by default 20, or 10 above 10,000 variables."""
 
     memory: int | None = None
+
+    formula = "d = -M g, with M from BFGS updates over the last few steps"
 
     def __post_init__(self) -> None:
         if self.memory is not None:
@@ -117,13 +124,13 @@ class LimitedMemoryBFGS:
             if self.memory > 1000:
                 raise ValueError(f"memory must be at most 1000 pairs, not {self.memory}")
 
-    def __call__(self, here: Iterate) -> Array:
-        model, before, size = here.memory.get(MODEL), here.previous, here.x.size
+    def direction(self, here: Iterate, known: Learning) -> Array:
+        model, before, size = known.model, here.previous, known.g.size
         if model is None or before is None:
             capacity = self.memory or (20 if size <= 10_000 else 10)
-            here.memory[MODEL] = _RecentPairs(int(capacity), size)
-            return gradient_step(here)
-        s, y, sy = secant_pair(here, before)
+            known.model = _RecentPairs(int(capacity), size)
+            return gradient_step(here, known)
+        s, y, sy = secant_pair(here, before, known)
         if 0 < sy < math.inf:
             model.update(s, y, sy)
-        return model.direction(here.grad) if model.count else gradient_step(here)
+        return model.direction(known.g) if model.count else gradient_step(here, known)

@@ -4,8 +4,10 @@ import io
 import textwrap
 import warnings
 from collections.abc import Sequence
+from contextlib import AbstractContextManager
 from typing import Any, NamedTuple
 
+import matplotlib
 from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 
@@ -16,6 +18,11 @@ LARGEST = 1e150  # Axis arithmetic overflows well before the floats do.
 # Names and formulas come from users, so they are never read as mathtext or TeX.
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 
+_SAVING: dict[str, dict[str, Any]] = {
+    "png": {"pil_kwargs": {"compress_level": 3}},  # Twice as fast as the default, for a tenth more.
+    "pdf": {"metadata": {"CreationDate": None}},
+}
+
 
 class Style(NamedTuple):
     color: str
@@ -23,7 +30,7 @@ class Style(NamedTuple):
     linestyle: Any
 
 
-# From the colour-blind-safe sets of Okabe and Ito and of Paul Tol. Nineteen colours cannot all
+# From the colour-blind-safe sets of Okabe and Ito and of Paul Tol. So many colours cannot all
 # be told apart, so methods that are usually compared get distant ones, and marks differ too.
 _DASH, _DOT, _BOTH = (0, (4, 2)), (0, (1, 1.2)), (0, (5, 1.5, 1, 1.5))
 STYLES = {
@@ -42,6 +49,18 @@ STYLES = {
     "cg-hs": Style("#999933", "d", _DASH),
     "cg-hybrid": Style("#882255", "p", _DOT),
     "globalized-newton": Style("#AA4499", "H", "-"),
+    "steepest-exact": Style("#EE7733", "^", "-"),
+    "steepest-fixed": Style("#666666", "v", _DASH),
+    "steepest-goldstein": Style("#228833", "<", _BOTH),
+    "heavy-ball": Style("#CC3311", "o", _DASH),
+    "nesterov": Style("#009988", "s", _BOTH),
+    "hybrid-newton": Style("#997700", "8", "-"),
+    "qn-sr1": Style("#EE3377", "^", _DOT),
+    "qn-dfp": Style("#6699CC", "v", _DASH),
+    "qn-bfgs": Style("#225522", ">", "-"),
+    "trust-dogleg": Style("#663333", "h", "-"),
+    "trust-steihaug": Style("#0077BB", "X", _DASH),
+    "newton-cg": Style("#994455", "d", _DOT),
     "bfgs": Style("#4477AA", "o", "-"),
     "lbfgs": Style("#44AA99", "s", _DASH),
     "cg": Style("#DDAA33", "P", _BOTH),
@@ -51,7 +70,7 @@ STYLES |= {condition: STYLES[name] for name, condition in COURSE_NAMES.items()}
 _SPARE = [
     Style(color, marker, line)
     for line in (_DASH, _DOT)
-    for color, marker in zip(("#555555", "#EE7733", "#0077BB", "#009988"), "d<>8", strict=True)
+    for color, marker in zip(("#333333", "#FF9944", "#5555DD", "#66BB55"), "d<>8", strict=True)
 ]
 
 
@@ -60,7 +79,7 @@ def styles_for(names: Sequence[str]) -> list[Style]:
     styles: list[Style] = []
     spares = 0
     for name in names:
-        style = STYLES.get(name)
+        style = STYLES.get(name.partition("+")[0])
         if style is None or style in styles:
             style, spares = _SPARE[spares % len(_SPARE)], spares + 1
         styles.append(style)
@@ -74,10 +93,21 @@ class Sheet(Figure):
         return render(self)
 
 
-def new_figure(width: float, height: float, title: str = "") -> Figure:
-    figure = Sheet(figsize=(width, height), layout="constrained")
+def default_settings() -> AbstractContextManager[None]:
+    """For the commands' files, which a user's matplotlibrc must not change or break."""
+    defaults: Any = {k: v for k, v in matplotlib.rcParamsDefault.items() if k != "backend"}
+    return matplotlib.rc_context(defaults)
+
+
+def heading(title: str, width: float) -> str:
+    return tidy(title, int(9 * width), lines=2)
+
+
+def new_figure(width: float, height: float, title: str = "", layout: str = "constrained") -> Figure:
+    figure = Sheet(figsize=(width, height), layout=layout)
     if title:
-        figure.suptitle(tidy(title, int(9 * width), lines=2), **LITERAL)
+        place = {"y": 1 - 0.06 / height} if layout == "none" else {}
+        figure.suptitle(heading(title, width), **place, **LITERAL)
     return figure
 
 
@@ -101,6 +131,5 @@ def render(figure: Figure, file_format: str = "png") -> bytes:
     buffer = io.BytesIO()
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")  # It is drawn as a box.
-        metadata = {"CreationDate": None} if file_format == "pdf" else None
-        figure.savefig(buffer, format=file_format, dpi=110, metadata=metadata)
+        figure.savefig(buffer, format=file_format, dpi=110, **_SAVING[file_format])
     return buffer.getvalue()

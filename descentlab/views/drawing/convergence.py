@@ -8,12 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, NullLocator, StrMethodFormatter
 
-from algos import Array, Result, Status
-
+from ...core.vocabulary import Array, Result, Status
 from ...wording import counted
 from .canvas import LARGEST, Style, styles_for
 
 _DECADES = (0, *(10**k for k in range(10)))
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 def draw_values(axes: Axes, results: Sequence[Result]) -> None:
@@ -23,7 +23,7 @@ def draw_values(axes: Axes, results: Sequence[Result]) -> None:
     if high - low > 1000 and high - low > 0.1 * max(abs(low), abs(high)):
         axes.set_yscale("symlog", linthresh=1, linscale=0.5)
         axes.yaxis.get_major_locator().set_params(numticks=7)  # type: ignore[call-arg]
-        axes.yaxis.set_minor_locator(NullLocator())
+        _label_decades(axes)
         limits = low - max(0.3, abs(low) / 2), high + max(0.3, abs(high))
     else:
         margin = 0.06 * (high - low) or 0.06 * abs(high) or 1.0
@@ -38,8 +38,20 @@ def draw_gradient_norms(axes: Axes, results: Sequence[Result]) -> None:
     high = float(positive.max())
     low = max(float(positive.min()), 1e-20 * min(high, 1.0))
     axes.set_yscale("log")
-    axes.yaxis.set_minor_locator(NullLocator())
+    _label_decades(axes)
     _draw(axes, results, series, (low / 10, high * 10), "‖∇f(x)‖")
+
+
+def _label_decades(axes: Axes) -> None:
+    """In plain characters, because typesetting each power as mathtext is slow."""
+
+    axes.yaxis.set_major_formatter(_decade)
+    axes.yaxis.set_minor_locator(NullLocator())
+
+
+def _decade(value: float, position: int) -> str:
+    power = f"{np.log10(abs(value) or 1):z.0f}".translate(_SUPERSCRIPTS)
+    return f"{'−' if value < 0 else ''}10{power}" if value else "0"
 
 
 def legend_entries(results: Sequence[Result]) -> tuple[list[Line2D], list[str]]:
@@ -75,8 +87,8 @@ def _draw(
     values = np.concatenate(series)
     notes = ["▲ above the scale"] * bool((values > limits[1]).any())
     notes += ["▼ below the scale"] * bool((values < limits[0]).any())
-    if notes:
-        axes.set_title("   ".join(notes), loc="right", fontsize="small", color="0.3")
+    # A fixed y spares Matplotlib from measuring every tick label to place the title.
+    axes.set_title("   ".join(notes), loc="right", fontsize="small", color="0.3", y=1)
 
 
 def _draw_curve(

@@ -4,17 +4,50 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
+from matplotlib import rcParams
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator, StrMethodFormatter
 
-from algos import Array, Result
-
-from ...methods.problem import Problem
-from . import convergence, paths
-from .canvas import Style, add_legend, new_figure, styles_for
+from ...core.problem import Problem
+from ...core.vocabulary import Array, Result
+from ...core.working import Working
+from . import convergence, paths, worked
+from .canvas import Style, add_legend, heading, new_figure, styles_for
 
 SCREEN_WIDTH = 11.0  # Inches. Heights below are fractions of the width.
 _PANELS_PER_ROW = 3
+
+# Room for labels, in inches: left, right, above and below. Matplotlib's constrained layout would
+# measure these instead, which takes as long as all the drawing.
+_CURVE_MARGINS = 0.82, 0.14, 0.24, 0.5
+_PATH_MARGINS = 0.66, 0.12, 0.46, 0.46
+_LEGEND_LINE = 0.32
+
+
+class _Page:
+    """A figure that is filled from the top, with heights in inches."""
+
+    def __init__(self, width: float, height: float, title: str) -> None:
+        self._used = 0.08 + 0.21 * len(heading(title, width).splitlines())
+        self._width, self._height = width, height + self._used
+        self.figure = new_figure(width, self._height, title, layout="none")
+
+    def row(
+        self, height: float, columns: int, margins: Sequence[float], count: int | None = None
+    ) -> list[Axes]:
+        left, right, above, below = (m * rcParams["font.size"] / 10 for m in margins)
+        self._used += height
+        cell, bottom = self._width / columns, 1 - (self._used - below) / self._height
+        size = (cell - left - right) / self._width, (height - above - below) / self._height
+        corners = ((k * cell + left) / self._width for k in range(count or columns))
+        return [self.figure.add_axes((corner, bottom, *size)) for corner in corners]
+
+    def legend(self, height: float, entries: tuple[Any, Sequence[str]], columns: int) -> None:
+        middle = 0.5, 1 - (self._used + height / 2) / self._height
+        self._used += height
+        place = {"loc": "center", "bbox_to_anchor": middle, "columnspacing": 1.2}
+        add_legend(self.figure, *entries, ncols=columns, **place)
 
 
 def sheet(
@@ -30,41 +63,49 @@ def sheet(
     handles, labels = convergence.legend_entries(results)
     entry_width = 0.5 + 0.064 * min(max(map(len, labels)), 70)
     legend_columns = max(1, min(columns, int(width / entry_width)))
-    heights = []
-    if curves:
-        heights.append(0.29 * width + 0.2 * -(-len(handles) // legend_columns) + 0.2)
-    elif columns < _PANELS_PER_ROW:
+    legend_height = 0.2 * -(-len(handles) // legend_columns) + 0.15
+    curves_height = 0.29 * width + 0.1 if curves else 0.0
+    if not curves and columns < _PANELS_PER_ROW:
         width *= 0.2 + 0.28 * columns
-    if problem is not None:
-        panel = width * (0.24 if curves or columns == _PANELS_PER_ROW else 0.65 / columns)
-        heights.append(rows * (panel + 0.85) + 0.3)
-    figure = new_figure(width, sum(heights) + 0.35 * bool(title), title)
-    parts = figure.subfigures(len(heights), squeeze=False, height_ratios=heights)[:, 0]
+    panel = width * (0.24 if curves or columns == _PANELS_PER_ROW else 0.65 / columns) + 0.85
+    paths_height = 0.0 if problem is None else rows * panel + _LEGEND_LINE
+    page = _Page(width, curves_height + legend_height * curves + paths_height, title)
     if curves:
-        left, right = parts[0].subplots(1, 2)
+        left, right = page.row(curves_height, 2, _CURVE_MARGINS)
         convergence.draw_values(left, results)
         convergence.draw_gradient_norms(right, results)
-        _legend_below(parts[0], (handles, labels), legend_columns)
+        page.legend(legend_height, (handles, labels), legend_columns)
     if problem is not None:
-        panels = parts[-1].subplots(rows, columns, squeeze=False).ravel()
-        for unused in panels[len(results) :]:
-            unused.remove()
-        paths.draw_paths(list(panels[: len(results)]), problem, results)
-        _legend_below(parts[-1], paths.legend_entries(problem), 3)
-    return figure
+        panels = []
+        for row in range(rows):
+            count = min(columns, len(results) - row * columns)
+            panels += page.row(panel, columns, _PATH_MARGINS, count)
+        paths.draw_paths(panels, problem, results)
+        page.legend(_LEGEND_LINE, paths.legend_entries(problem), 3)
+    return page.figure
 
 
 def single_plot(kind: str, result: Result, problem: Problem, title: str) -> Figure:
     """One of the grader's three plots of one run: "vals", "grad" or "cont"."""
-    figure = new_figure(6.4, 4.8, title)
-    axes = figure.subplots()
+    page = _Page(6.4, 4.1 + _LEGEND_LINE, title)
+    (axes,) = page.row(4.1, 1, _PATH_MARGINS if kind == "cont" else _CURVE_MARGINS)
     if kind == "cont":
         paths.draw_paths([axes], problem, [result])
-        _legend_below(figure, paths.legend_entries(problem), 3)
+        page.legend(_LEGEND_LINE, paths.legend_entries(problem), 3)
     else:
         draw = convergence.draw_values if kind == "vals" else convergence.draw_gradient_norms
         draw(axes, [result])
-        _legend_below(figure, convergence.legend_entries([result]), 1)
+        page.legend(_LEGEND_LINE, convergence.legend_entries([result]), 1)
+    return page.figure
+
+
+def worked_step(problem: Problem, working: Working, title: str) -> Figure:
+    """The picture that goes with an explained iteration."""
+    region = "rho" in working.columns and "radius" in working.columns and working.x.size == 2
+    figure = new_figure(7.5, 6.2 if region else 5, title)
+    axes = figure.subplots()
+    (worked.draw_region if region else worked.draw_search)(axes, problem, working)
+    add_legend(figure, *axes.get_legend_handles_labels(), loc="outside lower center", ncols=3)
     return figure
 
 
@@ -90,7 +131,3 @@ def profile(
     axes.grid(color="0.9", linewidth=0.6)
     add_legend(axes, handles, list(ratios), loc="center left", bbox_to_anchor=(1, 0.5))
     return figure
-
-
-def _legend_below(part: Any, entries: tuple[Sequence[Any], Sequence[str]], columns: int) -> None:
-    add_legend(part, *entries, loc="outside lower center", ncols=columns, columnspacing=1.2)

@@ -10,20 +10,17 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 
-from algos import MAX_TRACED_SIZE, Array, Result, Status, as_shape, left_domain
-
-from ...methods.problem import Problem
+from ...core.problem import Problem
+from ...core.vocabulary import MAX_TRACED_SIZE, Array, Result, Status
+from .backdrops import MINIMUM, Contours, Curve
 from .canvas import LARGEST, LITERAL, Style, styles_for, tidy
 
-_GRID = 140
-_CURVE_POINTS = 500
 _SHORTEST_ARROW = 0.045  # Of the panel's side; about the length of an arrow's head.
 _MAX_ARROWS = 200
 _ZOOM_BELOW = 0.2  # Of the common window.
 
 _START: dict[str, Any] = {"marker": "o", "mfc": "white", "mec": "black", "ms": 6.5, "ls": ""}
 _END: dict[str, Any] = {"marker": "s", "mec": "black", "ms": 4.5, "mew": 0.7, "ls": ""}
-_MINIMUM: dict[str, Any] = {"marker": "*", "mfc": "#F0E442", "mec": "0.2", "ms": 15, "ls": ""}
 
 
 def iterates(result: Result) -> Array:
@@ -42,8 +39,8 @@ def draw_paths(panels: Sequence[Axes], problem: Problem, results: Sequence[Resul
     common = _window(problem, results)
 
     @cache  # Sampling f is the costly part, and runs with equal iterates zoom to the same box.
-    def backdrop(low: tuple[float, ...], high: tuple[float, ...]) -> _Curve | _Contours:
-        return (_Curve if len(low) == 1 else _Contours)(problem, np.array(low), np.array(high))
+    def backdrop(low: tuple[float, ...], high: tuple[float, ...]) -> Curve | Contours:
+        return (Curve if len(low) == 1 else Contours)(problem, np.array(low), np.array(high))
 
     styles = styles_for([result.method for result in results])
     names = problem.variables or ("x₁", "x₂")[: results[0].x.size]
@@ -58,7 +55,7 @@ def draw_paths(panels: Sequence[Axes], problem: Problem, results: Sequence[Resul
         background.draw(axes)
         _draw_path(axes, background.place(path, result), style)
         title = f"{tidy(result.method, 34)}\n{result.verdict}{note}"
-        axes.set_title(title, fontsize="medium", **LITERAL)
+        axes.set_title(title, fontsize="medium", y=1, **LITERAL)
         axes.set_xlabel(tidy(names[0], 20), labelpad=1, **LITERAL)
         axes.set_ylabel(tidy(names[1], 20) if names[1:] else "f", labelpad=1, **LITERAL)
         for axis in (axes.xaxis, axes.yaxis):
@@ -68,7 +65,7 @@ def draw_paths(panels: Sequence[Axes], problem: Problem, results: Sequence[Resul
 def legend_entries(problem: Problem) -> tuple[list[Line2D], list[str]]:
     marks = {"start": _START, "end": _END | {"mfc": "0.6"}}
     if len(problem.minima):
-        marks["true minimum"] = _MINIMUM | {"ms": 11, "mew": 0.6}
+        marks["true minimum"] = MINIMUM | {"ms": 11, "mew": 0.6}
     return [Line2D([], [], **mark) for mark in marks.values()], list(marks)
 
 
@@ -91,65 +88,6 @@ def _box_around(points: Array, least: float = 0.0) -> tuple[Array, Array]:
     shortest = np.maximum(0.6 * max(least, sides.max()), 1e-9 * np.abs(centre))
     half = 0.62 * np.maximum(sides, shortest)
     return centre - half, centre + half
-
-
-def _sample(problem: Problem, points: Array) -> Array:
-    """f at each point, NaN where it is undefined."""
-
-    def value(point: Array) -> float:
-        try:
-            fun = problem.value(point.copy())
-        except (OverflowError, ValueError, ZeroDivisionError) as error:
-            if not (left_domain(error) or isinstance(error, ZeroDivisionError)):
-                raise
-            return math.nan
-        return fun if isinstance(fun, float) else float(as_shape(fun, (), "fun"))
-
-    with np.errstate(all="ignore"):
-        values = np.array([value(point) for point in points])
-    return np.where(np.abs(values) < LARGEST, values, math.nan)
-
-
-def _draw_minima(axes: Axes, points: Array) -> None:
-    axes.plot(*points.reshape(-1, 2).T, zorder=2, mew=0.6, **_MINIMUM)
-
-
-class _Contours:
-    def __init__(self, problem: Problem, low: Array, high: Array) -> None:
-        self.minima = np.array(problem.minima, float)
-        self.x, self.y = np.linspace(low, high, _GRID).T
-        points = np.stack(np.meshgrid(self.x, self.y), axis=-1).reshape(-1, 2)
-        self.values = _sample(problem, points).reshape(_GRID, _GRID)
-        finite = self.values[np.isfinite(self.values)]
-        # Quantiles spread the lines over the picture, however steep f is at its edges.
-        shares = np.linspace(0.06, 0.97, 14) ** 2
-        self.levels = np.unique(np.quantile(finite, shares)) if finite.size else finite
-
-    def draw(self, axes: Axes) -> None:
-        if self.levels.size > 1:
-            grey: dict[str, Any] = {"colors": "0.72", "linewidths": 0.6, "linestyles": "solid"}
-            axes.contour(self.x, self.y, self.values, self.levels, zorder=1, **grey)
-        axes.set(xlim=self.x[[0, -1]], ylim=self.y[[0, -1]])
-        _draw_minima(axes, self.minima)
-
-    def place(self, path: Array, result: Result) -> Array:
-        return path
-
-
-class _Curve:
-    def __init__(self, problem: Problem, low: Array, high: Array) -> None:
-        self.x = np.linspace(low[0], high[0], _CURVE_POINTS)
-        self.values = _sample(problem, self.x[:, None])
-        minima = np.array(problem.minima, float).reshape(-1, 1)
-        self.minima = np.column_stack((minima, _sample(problem, minima)))
-
-    def draw(self, axes: Axes) -> None:
-        axes.plot(self.x, self.values, color="0.6", linewidth=1.2, zorder=1)
-        axes.set(xlim=self.x[[0, -1]], ylim=axes.get_ylim())
-        _draw_minima(axes, self.minima)
-
-    def place(self, path: Array, result: Result) -> Array:
-        return np.column_stack((path, np.clip(result.trace.fun, -LARGEST, LARGEST)))
 
 
 def _draw_path(axes: Axes, path: Array, style: Style) -> None:

@@ -1,0 +1,1 @@
+"""What a program calls: `minimize`, `compare`, `explain` and the SciPy adapter."""

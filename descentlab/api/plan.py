@@ -1,0 +1,159 @@
+"""A call of `minimize` with every argument checked, and nothing evaluated yet."""
+
+import inspect
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..confirm import negligible_distance
+from ..core.checks import require_callables, require_count, require_flag, require_from
+from ..core.iterate import Iterate
+from ..core.loop import Limits, Run
+from ..core.problem import Problem, negated
+from ..core.solver import Method
+from ..core.stopping import MEASURES, Measure, Tolerance
+from ..core.verdict import MAX_DENSE_SIZE
+from ..core.vocabulary import (
+    MAX_ITER,
+    MAX_TRACED_SIZE,
+    TOL,
+    Array,
+    Function,
+    Result,
+    as_start,
+    choose,
+)
+from ..derivatives.supplied import is_given, wrap
+from ..methods.table import find_method
+from .maximise import in_users_terms
+
+# Up to about here a bfgs iteration costs little more than an lbfgs one; then n² takes over.
+MAX_DEFAULT_BFGS_SIZE = 200
+
+
+@dataclass(frozen=True)
+class Progress:
+    """What a callback whose parameter is named ``intermediate_result`` receives."""
+
+    x: Array
+    fun: float
+    jac: Array
+
+
+@dataclass(frozen=True)
+class Extras:
+    """What `explain` and the SciPy adapter ask of a run, beyond `minimize`'s own arguments."""
+
+    keep_working: bool = False
+    trials_of: int | None = None
+    shortcuts: Sequence[Callable[[Iterate], str]] = ()
+    difference_step: Array | None = None
+    first_axes: Array | None = None  # W, where W Wᵀ is a guess at the inverse Hessian.
+
+
+NO_EXTRAS = Extras()
+
+
+class Plan:
+    """Takes the arguments of `minimize`, by name, as a dict; a missing one has its default."""
+
+    def __init__(
+        self, fun: Function, x0: ArrayLike, options: dict[str, Any], extras: Extras = NO_EXTRAS
+    ) -> None:
+        self.x0, take = as_start(x0, "x0"), (options := dict(options)).pop
+        args, method, tol, stop = (
+            take("args", ()),
+            take("method", None),
+            take("tol", None),
+            take("stop", None),
+        )
+        jac, hess, hessp = take("jac", None), take("hess", None), take("hessp", None)
+        max_iter, max_evals = take("max_iter", MAX_ITER), take("max_evals", None)
+        callback, keep_x, size = take("callback", None), take("keep_x", None), self.x0.size
+        self.maximises = isinstance(fun, Problem) and fun.maximise
+        if isinstance(fun, Problem):
+            fun, jac, hess = fun.starting_at(self.x0).minimised(jac, hess)
+        hessp = negated(hessp) if self.maximises else hessp
+
+        self.method = _chosen(method, size, is_given(hess), is_given(hessp), options)
+        require_count("max_iter", max_iter)
+        if max_evals is not None:
+            require_count("max_evals", max_evals, 1)
+        if keep_x is not None:
+            require_flag("keep_x", keep_x)
+        traits = self.method.traits
+        unit_free = traits.tuned and tol is None and stop is None
+        tol = TOL if tol is None else tol
+        require_from("tol", tol, 0)
+        budget, step = max_evals or math.inf, extras.difference_step
+        objective = wrap(fun, args, jac, hess, hessp, None if unit_free else tol, budget, step)
+        if unit_free:
+            stopping = negligible_distance(objective, size, traits)
+        else:
+            stopping = Tolerance(_measure(stop), float(tol), traits)
+        limits = Limits(
+            max_iter,
+            size <= MAX_TRACED_SIZE if keep_x is None else keep_x,
+            extras.keep_working,
+            extras.trials_of,
+            None if callback is None else _asker(callback, -1 if self.maximises else 1),
+            extras.shortcuts,
+            extras.first_axes,
+        )
+        self.run = Run(objective, self.method, stopping, limits)
+
+    def execute(self) -> Result:
+        result = self.run.execute(self.x0)
+        return in_users_terms(result) if self.maximises else result
+
+
+def _chosen(
+    method: str | Method | None, size: int, hess: bool, hessp: bool, constants: dict[str, Any]
+) -> Method:
+    if method is None:
+        method = "newton" if hess or hessp else "lbfgs" if size > MAX_DEFAULT_BFGS_SIZE else "bfgs"
+    chosen = find_method(method)
+    if constants:
+        chosen = chosen.with_constants(**constants)
+    if size > MAX_DENSE_SIZE and (chosen.traits.needs_hessian or chosen.traits.dense):
+        raise ValueError(
+            f"{chosen.name} needs a {size:,} x {size:,} matrix ({8e-9 * size**2:,.1f} GB), and "
+            f"dense methods stop at {MAX_DENSE_SIZE:,} variables; use method='lbfgs'"
+        )
+    return chosen
+
+
+def _measure(stop: str | Measure | None) -> Measure:
+    if isinstance(stop, Measure):
+        return stop
+    return MEASURES["grad-2" if stop is None else choose("stop", stop, MEASURES)]
+
+
+def wants_result(callback: Function) -> bool:
+    """Whether the callback follows SciPy's ``callback(intermediate_result)`` convention."""
+    try:
+        return list(inspect.signature(callback).parameters) == ["intermediate_result"]
+    except (TypeError, ValueError):  # Some built-ins have no signature.
+        return False
+
+
+def _asker(callback: Function, sign: int) -> Callable[[Iterate], bool]:
+    require_callables({"callback": callback})
+    return partial(_asks_to_stop, callback, wants_result(callback), sign)
+
+
+def _asks_to_stop(callback: Function, with_result: bool, sign: int, here: Iterate) -> bool:
+    try:
+        if with_result:
+            progress = Progress(here.x.copy(), sign * here.fun, sign * here.grad)
+            answer = callback(intermediate_result=progress)
+        else:
+            answer = callback(here.x.copy())
+    except StopIteration:
+        return True
+    return answer is True or answer is np.True_

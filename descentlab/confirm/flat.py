@@ -1,0 +1,35 @@
+"""Settling a point where the curvature confirms nothing, by looking both ways."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from ..core.iterate import Iterate
+from ..core.vocabulary import Array
+from ..derivatives.gauge import Gauge
+from ..derivatives.looking import look
+
+_LOPSIDED = 1e4  # A side that stays level this many times further than the other has levelled off.
+
+
+class Finding(NamedTuple):
+    lower: Array | None = None  # A step to a clearly lower f.
+    levels_off: Array | None = None  # A direction in which f never rises, though it does behind.
+
+
+def look_around(gauge: Gauge, here: Iterate, directions: Iterable[Array], small: float) -> Finding:
+    """What f does both ways along each direction. A fall of less than `small` is negligible."""
+    rise, plateau = max(100 * gauge.noise_at(here.fun), 10 * small), None
+    for v in directions:
+        if not v.any():
+            continue
+        sides = [(look(gauge, here.x, here.fun, step, rise), step) for step in (v, -v)]
+        deeper, step = max(sides, key=lambda side: side[0].lowest)
+        if deeper.lowest > rise:
+            return Finding(lower=deeper.at * step)
+        (nearer, _), (further, step) = sorted(sides, key=lambda side: side[0].reach)
+        if further.rises and further.at and further.reach > 10 * nearer.reach:
+            return Finding(lower=further.at * step)  # A long gentle slope, whose end is in sight.
+        lopsided = further.reach > (_LOPSIDED if further.rises else 2) * nearer.reach
+        if nearer.rises and lopsided and plateau is None:
+            plateau = step
+    return Finding(levels_off=plateau)

@@ -1,0 +1,1 @@
+"""The loop, and what every method, search and stopping rule is written against."""

@@ -1,0 +1,143 @@
+"""The user's functions, counted, checked and held to a budget."""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .vocabulary import EPS, Array, Function, Status, Stop, as_shape, left_domain
+
+_FLOAT64 = np.dtype(float)
+
+
+class OverBudget(Stop):
+    """The next call would pass `max_evals`. Nothing retries after this."""
+
+
+class WrongShape(ValueError):
+    """A Hessian that cannot be one: bad input, and not a mishap of one evaluation."""
+
+
+class Operator(NamedTuple):
+    """A Hessian as its product with a vector, with its diagonal if that is at hand."""
+
+    times: Callable[[Array], Array]
+    diagonal: Array | None = None
+
+
+class Objective:
+    """f with a given gradient, and perhaps a Hessian. Each may overwrite the x that it gets."""
+
+    gradient_name = "the gradient jac"
+    gradient_given = True
+    hessian_error = EPS  # Relative to the largest eigenvalue.
+
+    def __init__(self, fun: Function, jac: Any, hess: Any, hessp: Any, budget: float) -> None:
+        self.fun, self.jac, self.hess, self.hessp, self.budget = fun, jac, hess, hessp, budget
+        self.hessian_given = hess is not None or hessp is not None
+        source = "hess" if hess is not None else "hessp" if hessp is not None else "by differences"
+        self.hessian_name = f"the Hessian {source}"
+        self.nfev = self.njev = self.nhev = 0
+        self.hessians_differenced = 0
+
+    def over_budget(self) -> OverBudget:
+        cause = f"the budget of {self.budget:g} evaluations is spent. Raise max_evals"
+        return OverBudget(Status.ITERATION_LIMIT, cause)
+
+    def value(self, x: Array) -> float:
+        if self.nfev >= self.budget:
+            raise self.over_budget()
+        self.nfev += 1
+        value = self.fun(x)
+        return float(value if isinstance(value, float) else as_shape(value, (), "fun"))
+
+    def gradient(self, x: Array, fun: float | None = None) -> Array:
+        """g at x. `fun` is f(x) if the caller has it, which saves differences a call."""
+        if self.njev >= self.budget:
+            raise self.over_budget()
+        self.njev += 1
+        grad = self.jac(x)
+        if type(grad) is np.ndarray and grad.dtype is _FLOAT64 and grad.shape == x.shape:
+            return grad.copy()
+        return as_shape(grad, x.shape, self.gradient_name)
+
+    def gradient_error(self, x: Array) -> float:
+        """A bound on the error of a recent gradient; 0 if that is small beside the gradient."""
+        return 0.0
+
+    def trial_value(self, x: Array) -> float:
+        """f at a point that may lie outside its domain, where it is NaN."""
+        try:
+            return self.value(x)
+        except (ArithmeticError, ValueError) as error:
+            if not left_domain(error):
+                raise
+            return math.nan
+
+    def trial_gradient(self, x: Array, fun: float | None = None) -> Array:
+        try:
+            return self.gradient(x, fun)
+        except (ArithmeticError, ValueError) as error:
+            if not left_domain(error):
+                raise
+            return np.full(x.size, math.nan)
+
+    def hessian(self, x: Array, fun: float, grad: Array, largest: float = math.inf) -> Array | None:
+        """H as an array; None if that means expanding an operator larger than `largest`."""
+        if not self.hessian_given:
+            self.hessians_differenced += 1
+            return self.difference_hessian(x, fun, grad)
+        found = self._given_hessian(x)
+        if not isinstance(found, Operator):
+            return found
+        if x.size > largest:
+            return None
+        return np.array([found.times(axis) for axis in np.eye(x.size)]).T
+
+    def hessian_operator(self, x: Array, fun: float, grad: Array) -> Operator:
+        """H as products, in O(n) memory unless `hess` itself returns an array."""
+        if not self.hessian_given:
+            return Operator(self.difference_products(x, fun, grad))
+        found = self._given_hessian(x)
+        return found if isinstance(found, Operator) else Operator(found.dot, found.diagonal())
+
+    def difference_hessian(self, x: Array, fun: float, grad: Array) -> Array:
+        raise NotImplementedError
+
+    def difference_products(self, x: Array, fun: float, grad: Array) -> Callable[[Array], Array]:
+        raise NotImplementedError
+
+    def _second_order(self, function: Function, *arguments: Array) -> Any:
+        if self.nhev >= self.budget:
+            raise self.over_budget()
+        self.nhev += 1
+        return function(*(argument.copy() for argument in arguments))
+
+    def _checked(self, value: Any, shape: tuple[int, ...]) -> Array:
+        try:
+            return as_shape(value, shape, self.hessian_name)
+        except ValueError as error:
+            raise WrongShape(*error.args) from None
+
+    def _given_hessian(self, x: Array) -> Array | Operator:
+        if self.hess is None:
+            return Operator(lambda v: self._checked(self._second_order(self.hessp, x, v), x.shape))
+        matrix, shape = self._second_order(self.hess, x), (x.size, x.size)
+        if isinstance(matrix, np.ndarray) or not hasattr(matrix, "__matmul__"):
+            return self._checked(matrix, shape)
+        # Sparse matrices and linear operators are known by what they can do, not by their class.
+        if tuple(getattr(matrix, "shape", shape)) != shape:
+            found = f"{self.hessian_name} returned shape {matrix.shape}"
+            raise WrongShape(f"{found}, not real numbers of shape {shape}")
+        diagonal = getattr(matrix, "diagonal", None)
+        return Operator(
+            lambda v: self._checked(matrix @ v, x.shape),
+            self._checked(diagonal(), x.shape) if callable(diagonal) else None,
+        )
+
+
+def not_finite(name: str, value: Array | float, where: str) -> Stop:
+    """For an infinity or a NaN from the function `name`."""
+    worst = np.ravel(value)[np.abs(value).argmax()]
+    return Stop(Status.NON_FINITE, f"{name} returned {worst} {where}")

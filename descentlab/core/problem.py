@@ -1,0 +1,91 @@
+"""A function bundled with its derivatives and a start."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .vocabulary import Function, as_start
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """What `compare` runs; `minimize` takes one in place of `fun` and uses its derivatives.
+
+    Attributes
+    ----------
+    fun, x0, jac, hess
+        As in `minimize`.
+    name : str
+        For tables and plots. The default is the function's name.
+    minima : tuple of points
+        Known minima, which contour plots mark.
+    variables : tuple of str
+        Names for the coordinates, which label axes and fix the length of a start.
+    maximise : bool
+        Seek a maximum. The functions, and every result, stay in terms of f itself.
+    """
+
+    fun: Function
+    x0: Any = None
+    jac: Any = None
+    hess: Any = None
+    name: str = ""
+    minima: tuple[Any, ...] = ()
+    variables: tuple[str, ...] = ()
+    maximise: bool = False
+
+    def __post_init__(self) -> None:
+        if not self.name:
+            object.__setattr__(self, "name", getattr(self.fun, "__name__", "f").strip("<>"))
+        if self.x0 is not None:
+            object.__setattr__(self, "x0", as_start(self.x0, "x0"))
+            count, given = len(self.variables), self.x0.size
+            if count and given != count:
+                raise ValueError(
+                    f"the start has {given} number{'s' * (given > 1)}, but the function has "
+                    f"{count} variable{'s' * (count > 1)}: {', '.join(self.variables)}"
+                )
+
+    def __call__(self, x: ArrayLike, *args: Any) -> Any:
+        return self.fun(x, *args)
+
+    def starting_at(self, x0: ArrayLike) -> Self:
+        """The same problem from another start."""
+        return replace(self, x0=x0)
+
+    def value(self, x: ArrayLike, *args: Any) -> Any:
+        """f(x) alone, also when `fun` returns its gradient too."""
+        return self.fun(x, *args)[0] if self.jac is True else self.fun(x, *args)
+
+    def functions(self, jac: Any = None, hess: Any = None) -> tuple[Function, Any, Any]:
+        """`fun`, `jac` and `hess` for a run, where a derivative that is passed replaces our own."""
+        fun = self.fun if jac is None or jac is True else self.value
+        return fun, self.jac if jac is None else jac, self.hess if hess is None else hess
+
+    def minimised(self, jac: Any = None, hess: Any = None) -> tuple[Function, Any, Any]:
+        """As `functions`, but those of −f if the problem is to maximise f."""
+        fun, jac, hess = self.functions(jac, hess)
+        if not self.maximise:
+            return fun, jac, hess
+        return (
+            partial(_negative_pair if jac is True else _negative, fun),
+            negated(jac),
+            negated(hess),
+        )
+
+
+def negated(derivative: Any) -> Any:
+    """−derivative. Anything that only asks for differences is left alone."""
+    return partial(_negative, derivative) if callable(derivative) else derivative
+
+
+def _negative(function: Function, *arguments: Any) -> Any:
+    value = function(*arguments)
+    return -value if hasattr(value, "__neg__") else np.negative(value)
+
+
+def _negative_pair(function: Function, *arguments: Any) -> Any:
+    return tuple(np.negative(part) for part in function(*arguments))

@@ -1,0 +1,65 @@
+"""A finished run with what it was run on: all that tables and plots are given."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from .problem import Problem
+from .vocabulary import Array, Kind, Result
+from .working import WorkedTrace, Working
+
+
+class PlannedResult(Result):
+    """Of a run that made exactly the iterations that were asked for, which is no failure."""
+
+    @property
+    def verdict(self) -> str:
+        return "done as asked"
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """One finished run."""
+
+    problem: Problem
+    method: str
+    result: Result
+    seconds: float
+    case: int | None = None
+
+    @property
+    def path(self) -> Array:
+        """Every iterate, for a run whose trace kept them."""
+        if self.result.trace.x is None:
+            raise ValueError("the trace left out x; run with keep_x=True")
+        return self.result.trace.x
+
+    @property
+    def working(self) -> tuple[Working, ...]:
+        if not isinstance(self.result.trace, WorkedTrace):
+            raise ValueError("this run did not keep its working")
+        return self.result.trace.working
+
+    @property
+    def failed(self) -> bool:
+        return not (self.result.success or isinstance(self.result, PlannedResult))
+
+    @property
+    def only_local(self) -> bool:
+        """Whether the run found a minimum that is clearly higher than a known one."""
+        problem, result = self.problem, self.result
+        if not (result.success and result.kind == Kind.MINIMUM and len(problem.minima)):
+            return False
+        lowest = min(problem.value(np.array(point, float).ravel()) for point in problem.minima)
+        # A loose tol leaves f above its own minimum, by about ‖g‖ times the distance left.
+        slack = result.grad_norm * np.linalg.norm(result.x - problem.x0) + 1e-9 * abs(lowest)
+        return bool(result.fun - lowest > slack + 1e-9 * abs(result.trace.fun[0] - lowest))
+
+
+def by_problem(records: Sequence[Record]) -> dict[Problem, list[Record]]:
+    """The records grouped by problem, each method once, in their first order."""
+    groups: dict[Problem, dict[str, Record]] = {}
+    for record in records:
+        groups.setdefault(record.problem, {}).setdefault(record.method, record)
+    return {problem: list(group.values()) for problem, group in groups.items()}

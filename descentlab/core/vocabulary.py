@@ -1,0 +1,40 @@
+"""All that the library takes from `algos.py`: the result's types, and helpers the six need too."""
+
+from typing import TYPE_CHECKING
+
+from .hand_in import load
+
+if TYPE_CHECKING:
+    import algos
+else:
+    algos = load("algos")
+
+Array = algos.Array
+Function = algos.Function
+
+ConvergenceWarning = algos.ConvergenceWarning
+Event = algos.Event
+Kind = algos.Kind
+Result = algos.Result
+Status = algos.Status
+Stop = algos.Stop
+Trace = algos.Trace
+
+EPS = algos.EPS
+FAR = algos.FAR
+MAX_TRACED_SIZE = algos.MAX_TRACED_SIZE
+PATIENCE = algos.PATIENCE
+
+as_shape = algos.as_shape
+as_start = algos.as_start
+choose = algos.choose
+classify = algos.classify
+left_domain = algos.left_domain
+norm = algos.norm
+why_diverged = algos.why_diverged
+why_no_step = algos.why_no_step
+why_stalled = algos.why_stalled
+
+# The library's defaults are the assignment's, and stay so when a student edits the hand-in.
+TOL = 1e-6
+MAX_ITER = 10_000

@@ -1,0 +1,1 @@
+"""The assignment: its cases, the three studies, the report and the zip."""

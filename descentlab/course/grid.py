@@ -1,0 +1,71 @@
+"""Every chosen method on every chosen problem, with the assignment's six run by `algos.py`."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from ..api.plan import NO_EXTRAS, Extras
+from ..api.runner import Task
+from ..core.problem import Problem
+from ..core.solver import Method
+from ..core.vocabulary import Result, algos
+from ..methods.table import COURSE_NAMES, find_method
+
+CONDITIONS = tuple(COURSE_NAMES.values())
+
+
+@dataclass(frozen=True, eq=False)
+class HandInTask(Task):
+    """Makes the grader's call, so that an edit to `algos.py` shows in the table."""
+
+    def run(self) -> Result:
+        problem, options = self.problem, {"full_output": True, **self.options}
+        f, d_f, d2_f, x0 = problem.fun, problem.jac, problem.hess, problem.x0
+        folder, algos.PLOT_FOLDER = algos.PLOT_FOLDER, None  # The flags decide what is drawn.
+        result: Result
+        try:
+            if self.label in CONDITIONS[:2]:
+                result = algos.steepest_descent(f, d_f, x0, self.label, d2_f=d2_f, **options)
+            else:
+                result = algos.newton_method(f, d_f, d2_f, x0, self.label, **options)
+        finally:
+            algos.PLOT_FOLDER = folder
+        return result
+
+
+def course_label(method: str) -> str:
+    """A method's name in the main job's output: the assignment's own, if it has one."""
+    name = find_method(method).name
+    return COURSE_NAMES.get(name, name)
+
+
+def grid(
+    cases: Iterable[tuple[int | None, Problem]],
+    methods: Iterable[str] = CONDITIONS,
+    constants: Mapping[str, Any] | None = None,
+    extras: Extras = NO_EXTRAS,
+    **options: Any,
+) -> list[Task]:
+    """A task per numbered problem and method. Each method gets those `constants` that it has."""
+    chosen = {label: find_method(label) for label in map(course_label, methods)}
+    constants = constants or {}
+    _require_known(constants, chosen)
+    own = {
+        label: options | {name: constants[name] for name in method.constants() if name in constants}
+        for label, method in chosen.items()
+    }
+
+    def task(case: int | None, problem: Problem, label: str) -> Task:
+        # Only the engine can show its working, or maximise. Its six have the same iterates.
+        plain = label in CONDITIONS and not (extras.keep_working or problem.maximise)
+        return (HandInTask if plain else Task)(problem, label, label, own[label], case, extras)
+
+    return [task(case, problem, label) for case, problem in cases for label in chosen]
+
+
+def _require_known(constants: Mapping[str, Any], methods: Mapping[str, Method]) -> None:
+    theirs = {label: list(method.numeric_constants()) for label, method in methods.items()}
+    for name in constants:
+        if not any(name in names for names in theirs.values()):
+            lists = (f"{label} has {', '.join(names) or 'none'}" for label, names in theirs.items())
+            raise ValueError(f"no chosen method has the constant {name!r}: {'; '.join(lists)}")

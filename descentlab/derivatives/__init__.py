@@ -1,0 +1,1 @@
+"""The user's functions, and what can be measured from them: noise, scales and derivatives."""

@@ -1,1 +1,0 @@
-"""Problems, the runner, the course's cases and the three studies."""

@@ -1,0 +1,76 @@
+"""What the tuned direction rules share: scaled variables, a first step, and restarts."""
+
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+from ...core.iterate import Iterate, Metric
+from ...core.solver import Rule, Traits
+from ...core.vocabulary import Array, norm
+
+FIRST_SHARE = 0.3  # Of the step that the scales suggest, before f has borne them out.
+
+
+@dataclass(slots=True)
+class Learning:
+    """One run's state. Vectors are in the variables of `metric`, or of x if there is none."""
+
+    model: Any = None  # Whatever the rule has learnt; None at the start and after a restart.
+    metric: Metric | None = None
+    iterate: Iterate | None = None  # Where the vectors below belong.
+    g: Any = None
+    d: Any = None
+    s: Any = None  # The step that led here, and the change in g over it; None if unknown.
+    y: Any = None
+
+
+class TunedRule(Rule):
+    """Works in the run's measured scales, if it has any, and starts afresh when they change."""
+
+    traits = Traits(tuned=True)
+    formula: ClassVar[str]
+
+    def direction(self, here: Iterate, known: Learning) -> Array:
+        raise NotImplementedError
+
+    def __call__(self, here: Iterate) -> Array:
+        known, before, metric = here.state(Learning), here.previous, here.setting.metric
+        g = here.grad if metric is None else metric.gradient(here.grad)
+        if metric is not known.metric:
+            known.model = known.s = known.y = None
+        elif known.iterate is not here and before is not None:
+            if metric is None:
+                known.s, known.y = here.x - before.x, g - before.grad
+            elif known.iterate is before:
+                known.s, known.y = before.step * known.d, g - known.g
+            else:
+                known.model = known.s = known.y = None
+        known.metric, known.iterate, known.g = metric, here, g
+        known.d = d = self.direction(here, known)
+        if here.working:
+            scaled = "" if metric is None else ", in variables scaled to the curvature of f"
+            here.show((here.working.formula or self.formula) + scaled)
+        return d if metric is None else metric.step(d)
+
+    def restart(self, here: Iterate) -> bool:
+        here.state(Learning).model = None
+        return True
+
+
+def gradient_step(here: Iterate, known: Learning) -> Array:
+    """−g, scaled by the curvature along the last step if that is known."""
+    here.show("d is a multiple of -g")
+    g: Array = known.g
+    if known.s is not None and (curvature := known.s.dot(known.y)) > 0:
+        return g * float(-known.s.dot(known.s) / curvature)
+    length = norm(g)
+    return g * (-first_length(here, known) / length) if length else g
+
+
+def first_length(here: Iterate, known: Learning) -> float:
+    """The length of a first trial. It errs on the short side, and the search grows it."""
+    length = norm(known.g)
+    if known.metric is not None:
+        return length * (FIRST_SHARE if known.metric.axes.ndim == 1 else 1.0)
+    # With no scales, stop short of where a parabola of this slope would take f through zero.
+    to_zero = 2 * abs(here.fun) / length if here.fun and length else 1.0
+    return max(min(to_zero, 1.0), 1e-12 * here.x_norm)

@@ -1,0 +1,1 @@
+"""Step rules. Each gets a `Line`, and returns the step t."""

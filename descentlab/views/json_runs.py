@@ -1,0 +1,50 @@
+"""The JSON form of runs."""
+
+import json
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..core.record import Record
+from .explanation import Explanation, lacks_iteration
+from .steps import StepTable
+
+_PLAIN = ("nit", "nfev", "njev", "nhev", "status", "kind", "success", "message")
+
+
+def as_json(records: Sequence[Record], steps: bool = False, explain: int | None = None) -> str:
+    """A strict JSON list with one run on each line. A number that is not finite becomes null."""
+    runs = [_strict(_fields(run, steps, explain)) for run in records]
+    return "[\n" + ",\n".join(json.dumps(run, allow_nan=False) for run in runs) + "\n]"
+
+
+def _fields(run: Record, steps: bool, explain: int | None) -> dict[str, Any]:
+    result = run.result
+    fields = {
+        "case": run.case,
+        "function": run.problem.name,
+        "start": run.problem.x0,
+        "method": run.method,
+        "x": result.x,
+        "fun": result.fun,
+        "grad_norm": result.grad_norm,
+        **{name: getattr(result, name) for name in _PLAIN},
+    }
+    if steps:
+        fields["steps"] = StepTable(run).rows
+    if explain is not None:
+        lacking = lacks_iteration(run, explain)
+        fields["explanation"] = None if lacking else Explanation(run, explain).text()
+    return fields
+
+
+def _strict(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {name: _strict(entry) for name, entry in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return _strict(value.tolist())
+    if isinstance(value, list):
+        return [_strict(entry) for entry in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,0 +1,41 @@
+"""Vectors and matrices as they appear in tables and in worked steps."""
+
+from typing import Any
+
+import numpy as np
+
+from ..core.vocabulary import Array
+from ..wording import fixed
+
+_MAX_COORDINATES = 12
+_MAX_MATRIX_SIZE = 6
+_SMALL_UNIT = 1e-2  # A variable that starts below this would lose its digits to fixed decimals.
+
+
+def _bracketed(entries: list[str]) -> str:
+    if len(entries) > _MAX_COORDINATES:
+        entries = [*entries[:4], "...", *entries[-2:]]
+    return f"[{' '.join(entries)}]"
+
+
+def vector(x: Array, decimals: int = 3, start: Array | None = None) -> str:
+    """With fixed decimals, but for a variable whose `start` shows it to be small."""
+    small = np.zeros(x.size, bool) if start is None else (abs(start) < _SMALL_UNIT) & (start != 0)
+    pairs = zip(x.tolist(), small, strict=True)
+    return _bracketed([f"{v:z.{decimals}e}" if tiny else fixed(v, decimals) for v, tiny in pairs])
+
+
+def quantity(value: Any, digits: int = 6) -> str:
+    """A number, a vector, or a matrix with a row on each line, to significant digits."""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    array = np.asarray(value, float)
+    if array.ndim == 0:
+        return f"{array:z.{digits}g}"
+    if array.ndim == 1:
+        return _bracketed([f"{entry:z.{digits}g}" for entry in array])
+    if len(array) > _MAX_MATRIX_SIZE:
+        return f"({len(array)} x {len(array)} matrix)"
+    cells = [[f"{entry:z.{digits}g}" for entry in row] for row in array]
+    sizes = [max(map(len, column)) for column in zip(*cells, strict=True)]
+    return "\n".join(f"[{' '.join(map(str.rjust, row, sizes))}]" for row in cells)

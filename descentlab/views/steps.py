@@ -1,0 +1,62 @@
+"""The table of iterations that exercises ask for."""
+
+from typing import Any
+
+from ..core.record import Record
+from .layout import NARROWEST, table
+from .numbers import quantity, vector
+
+_MAX_ROWS, _HEAD, _TAIL = 200, 50, 5
+_HEADERS = {"fun": "f", "grad": "g", "grad_norm": "||g||", "direction": "d", "step": "t"}
+
+
+class StepTable:
+    """Row k is iterate k with the step that leaves it, so the last row has no d or t."""
+
+    def __init__(self, run: Record) -> None:
+        self._run, self.result = run, run.result
+
+    @property
+    def rows(self) -> list[dict[str, Any]]:
+        """A dict per iterate. Every row has the same keys, with None for what it lacks."""
+        trace, working = self.result.trace, self._run.working
+        sign = -1 if self._run.problem.maximise else 1
+        own = dict.fromkeys(name for iterate in working for name in iterate.columns)
+        return [
+            {
+                "k": k,
+                "x": iterate.x,
+                "fun": float(trace.fun[k]),
+                "grad": sign * iterate.grad + 0.0,
+                "grad_norm": float(trace.grad_norm[k]),
+                "direction": iterate.direction,
+                "step": None if iterate.direction is None else iterate.step,
+                **own,
+                **iterate.columns,
+            }
+            for k, iterate in enumerate(working)
+        ]
+
+    def text(self, width: int = NARROWEST) -> str:
+        """The table, split by columns to fit `width`. A long run keeps its two ends."""
+        rows, nit, title = self.rows, self.result.nit, f"Steps of {self._run.method}"
+        if self._run.case is not None:
+            title += f" in case {self._run.case}"
+        names = [name for name in rows[0] if not (name == "step" and "accepted" in rows[0])]
+        if nit > _MAX_ROWS:
+            rows[_HEAD : nit - _TAIL + 1] = [{}]
+            title += f" (rows {_HEAD} to {nit - _TAIL} are left out)"
+        cells = [[self._cell(name, row[name]) if row else "..." for name in names] for row in rows]
+        return table(title, [_HEADERS.get(name, name) for name in names], cells, width)
+
+    def _cell(self, name: str, value: Any) -> str:
+        if value is None:
+            return ""
+        if name == "x":
+            return vector(value, 6, self._run.problem.x0)
+        if name == "grad_norm":
+            return f"{value:.3e}"
+        return quantity(value, 8 if name == "fun" else 6)
+
+    def __repr__(self) -> str:
+        return self.text()
