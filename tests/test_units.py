@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from support import ROSENBROCK, TUNED, Counted
+from support import ROSENBROCK, TUNED
 
 from descentlab import Problem, check_derivatives, compare, minimize
 
@@ -55,7 +55,9 @@ def test_a_narrow_feature_far_from_the_origin(solve):
 
 def test_a_spectral_line(solve):
     wavelengths = np.linspace(651, 661, 101)
-    fun = squares(lambda b: b[0] * np.exp(-(((wavelengths - b[1]) / b[2]) ** 2) / 2), (2, 656.3, 0.5))
+    fun = squares(
+        lambda b: b[0] * np.exp(-(((wavelengths - b[1]) / b[2]) ** 2) / 2), (2, 656.3, 0.5)
+    )
     result = solve(fun, [3, 657, 0.5])
     assert_confirmed(result, [2, 656.3, math.copysign(0.5, result.x[2])])
 
@@ -125,7 +127,13 @@ def test_single_precision(method, seed):
     def residual(x):
         return A @ np.float32(x) - b
 
-    result = minimize(lambda x: residual(x) @ residual(x) / 2, np.zeros(20), (), method, lambda x: A.T @ residual(x))
+    result = minimize(
+        lambda x: residual(x) @ residual(x) / 2,
+        np.zeros(20),
+        (),
+        method,
+        lambda x: A.T @ residual(x),
+    )
     assert (result.success, result.nfev + result.njev <= 300) == (True, True)
     assert result.x == pytest.approx(np.linalg.lstsq(np.float64(A), b)[0], abs=1e-6)
     assert "noise" in result.message
@@ -146,7 +154,9 @@ def test_single_precision(method, seed):
 )
 def test_a_flat_minimum_is_a_success_but_is_not_confirmed(solve, fun, x0, flat):
     result = solve(fun, x0)
-    assert (result.success, result.confirmed, result.hess_inv) == (True, False, None), result.message
+    assert (result.success, result.confirmed, result.hess_inv) == (True, False, None), (
+        result.message
+    )
     assert flat in result.message.partition("flat along")[2]
     assert np.linalg.norm(exact_gradient(fun)(result.x)) <= 1e-6
     assert np.abs(result.x).max() < 5
@@ -172,8 +182,14 @@ def test_a_given_tol_keeps_its_meaning():
 @pytest.mark.parametrize("method", ["lbfgs", "cg"])
 def test_a_large_problem_is_solved_and_called_unconfirmed(method):
     weights = 1e-9 * np.linspace(1, 50, 300)
-    result = minimize(lambda x: weights @ (x - 2) ** 2, np.zeros(300), (), method, lambda x: 2 * weights * (x - 2))
-    assert (result.success, result.confirmed, "unconfirmed" in result.message) == (True, False, True)
+    result = minimize(
+        lambda x: weights @ (x - 2) ** 2, np.zeros(300), (), method, lambda x: 2 * weights * (x - 2)
+    )
+    assert (result.success, result.confirmed, "unconfirmed" in result.message) == (
+        True,
+        False,
+        True,
+    )
     assert result.x == pytest.approx(2, abs=1e-5)
 
 
@@ -189,8 +205,16 @@ def test_the_checker_follows_the_scales_too():
 
 WELL_BEHAVED = [
     (lambda z: 100 * (z[1] - z[0] ** 2) ** 2 + (1 - z[0]) ** 2, [-1.2, 1], [1, 1]),
-    (lambda z: np.cosh(z[0] - 1) + (z[1] - z[0]) ** 2 + 3 * (z[2] + z[1]) ** 2, [0, 0, 0], [1, 1, -1]),
-    (lambda z: np.exp(z[0]) - 2 * z[0] + np.sqrt(1 + (z[1] - z[0]) ** 2), [3, -2], [math.log(2)] * 2),
+    (
+        lambda z: np.cosh(z[0] - 1) + (z[1] - z[0]) ** 2 + 3 * (z[2] + z[1]) ** 2,
+        [0, 0, 0],
+        [1, 1, -1],
+    ),
+    (
+        lambda z: np.exp(z[0]) - 2 * z[0] + np.sqrt(1 + (z[1] - z[0]) ** 2),
+        [3, -2],
+        [math.log(2)] * 2,
+    ),
     (lambda z: -np.exp(-((z[0] - 1) ** 2) - 2 * (z[1] + z[0]) ** 2), [0.5, 0], [1, -1]),
     (lambda z: ((np.cumsum(z) - np.arange(5)) ** 2).sum(), [2] * 5, [0, 1, 1, 1, 1]),
 ]
@@ -206,7 +230,12 @@ def in_other_units(rng, shape, z0):
     def to_z(x):
         return (x - c) / u
 
-    return lambda x: s * (shape(to_z(x)) + level), lambda x: s * slope(to_z(x)) / u, c + u * z0, to_z
+    return (
+        lambda x: s * (shape(to_z(x)) + level),
+        lambda x: s * slope(to_z(x)) / u,
+        c + u * z0,
+        to_z,
+    )
 
 
 def test_any_units(solve):

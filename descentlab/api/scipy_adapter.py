@@ -6,7 +6,7 @@ from dataclasses import fields
 from typing import Any
 
 from ..core.solver import Method
-from ..core.vocabulary import MAX_ITER, TOL, Function, Status
+from ..core.vocabulary import MAX_ITER, Function, Status
 from ..methods.table import find_method
 from .minimize import minimize
 from .plan import wants_result

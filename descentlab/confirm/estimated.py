@@ -6,7 +6,7 @@ from ..core.verdict import Ending, judged, stopped_by
 from ..core.vocabulary import EPS, TOL, Kind, Status, Stop
 from ..derivatives.supplied import CompletedObjective
 from . import wording
-from .flat import look_around
+from .flat import levels_off_ahead
 
 _SETTLED = 1e-14  # Of the fall so far: the distance left is 1e-7 of the way come.
 _GOOD_ENOUGH = 1e-10  # The same, for a run that can go no further.
@@ -48,13 +48,9 @@ class EstimatedDistance:
             ):
                 jitter = wording.jitter(noise, here.fun, fall)
                 return self._conclude(here, f", as far as {jitter} allows")
-        if (
-            status == Status.ITERATION_LIMIT
-            and here.grad_norm <= TOL
-            and here.known_direction is not None
-        ):
-            if self._promise(here) <= _GOOD_ENOUGH * fall:
-                return judged(here, self._words(here, ""), TOL, self._start, False)
+        small = here.grad_norm <= TOL and here.known_direction is not None
+        if status == Status.ITERATION_LIMIT and small and self._promise(here) <= _GOOD_ENOUGH * fall:
+            return judged(here, self._words(here, ""), TOL, self._start, self.traits.needs_hessian)
         return stopped_by(stop)
 
     def _promise(self, here: Iterate) -> float:
@@ -66,7 +62,7 @@ class EstimatedDistance:
     def _conclude(self, here: Iterate, limit: str) -> Ending:
         gauge, way = self.objective.measured_gauge(here.x, here.fun), here.x - self._start
         small = _SETTLED * (self._first_fun - here.fun)
-        if look_around(gauge, here, [1e-6 * way], small).levels_off is not None:
+        if levels_off_ahead(gauge, here, way, small):
             return Ending(Status.STALLED, wording.levels_off("the way that the run came"))
         ending = judged(here, self._words(here, limit), TOL, self._start, self.traits.needs_hessian)
         if ending.kind == Kind.UNKNOWN and ending.success:

@@ -9,6 +9,7 @@ from ..derivatives.gauge import Gauge
 from ..derivatives.looking import look
 
 _LOPSIDED = 1e4  # A side that stays level this many times further than the other has levelled off.
+_FIRST_SHARE = 1e-3
 
 
 class Finding(NamedTuple):
@@ -18,7 +19,7 @@ class Finding(NamedTuple):
 
 def look_around(gauge: Gauge, here: Iterate, directions: Iterable[Array], small: float) -> Finding:
     """What f does both ways along each direction. A fall of less than `small` is negligible."""
-    rise, plateau = max(100 * gauge.noise_at(here.fun), 10 * small), None
+    rise, plateau = _rise(gauge, here, small), None
     for v in directions:
         if not v.any():
             continue
@@ -33,3 +34,16 @@ def look_around(gauge: Gauge, here: Iterate, directions: Iterable[Array], small:
         if nearer.rises and lopsided and plateau is None:
             plateau = step
     return Finding(levels_off=plateau)
+
+
+def levels_off_ahead(gauge: Gauge, here: Iterate, way: Array, small: float) -> bool:
+    """Whether f, having fallen along the `way` that the run came, never rises on that line."""
+    rise = _rise(gauge, here, small)
+    if not gauge.fall(here.fun) > 100 * rise:
+        return False
+    ahead = look(gauge, here.x, here.fun, _FIRST_SHARE * way, rise)
+    return not ahead.rises and ahead.lowest <= rise and ahead.reach * _FIRST_SHARE > 1
+
+
+def _rise(gauge: Gauge, here: Iterate, small: float) -> float:
+    return max(100 * gauge.noise_at(here.fun), 10 * small)

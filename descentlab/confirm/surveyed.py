@@ -5,6 +5,7 @@ unfinished is not wasted: the method goes on in variables that it has made round
 """
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
@@ -21,20 +22,20 @@ from ..derivatives.probes import value_probe
 from ..derivatives.supplied import CompletedObjective
 from ..derivatives.survey import AGREEMENT, Survey, survey
 from . import wording
-from .flat import look_around
+from .flat import levels_off_ahead, look_around
 from .polish import Polish
 
 _MAX_JUMPS = 30  # To lower points that looking around has found, in one run.
-_MAX_FRUITLESS = 3  # Surveys in a row after failed searches, with no fall in f above its noise.
+_MAX_FRUITLESS = 3  # Surveys in a row that find f no lower, and the minimum no nearer.
 
 
 class SurveyedDistance:
     def __init__(self, objective: CompletedObjective, traits: Traits) -> None:
         self.objective, self.traits = objective, traits
         self._polish: Polish | None = None
-        self._surveyed: tuple[Iterate, Survey | None] | None = None
+        self._last: tuple[Iterate, Survey | None] | None = None
         self._first_small: Iterate | None = None  # The first iterate with ‖g‖ ≤ 1e-6.
-        self._wait_for, self._failed_at = math.inf, math.inf
+        self._wait_for = self._lowest = math.inf  # Decrements: the next to survey at, and the least.
         self._age = self._jumps = self._fruitless = 0
 
     def begin(self, first: Iterate) -> None:
@@ -44,6 +45,7 @@ class SurveyedDistance:
         if self.objective.gradient_given:
             aim = gauge.aim(fun, 10 * gauge.noise, 1e3)
             gauge.fit_coordinates(gauge.probe(x, fun, first.grad), aim, ANY_LENGTH)
+        self._first_lengths = gauge.lengths.copy()
         self._rescale(first, np.where(gauge.seen, gauge.lengths, 0.0))
 
     def check(self, here: Iterate) -> Ending | Step | None:
@@ -53,11 +55,10 @@ class SurveyedDistance:
             return ending
         self._age += 1
         if self._polish is None:
-            expected = self._expected_decrement(here)
-            if expected > min(self._near(here), self._wait_for):
-                return self._assess(here, expected) if self._age > self._patience else None
+            if self._expected_decrement(here) > min(self._near(here), self._wait_for):
+                return self._assess(here) if self._age > self._patience else None
         try:
-            return self._finish(here) if self._polish else self._assess(here, expected)
+            return self._finish(here) if self._polish else self._assess(here)
         except Exception as error:
             if not here.grad_norm <= TOL or isinstance(error, Stop):
                 raise
@@ -68,15 +69,13 @@ class SurveyedDistance:
         if stop.args[0] not in (Status.STALLED, Status.CYCLING, Status.UPHILL_DIRECTION):
             return stopped_by(stop)
         if isinstance(stop, GradientMismatch) and self._gradient_is_wrong(here):
+            return self._plateau(here, self._near(here)) or stopped_by(stop)
+        if self._last is None or self._last[0] is not here:
+            return self._assess(here)
+        found = self._last[1]
+        if found is None:
             return stopped_by(stop)
-        gained = self._failed_at - here.fun > 100 * self.gauge.noise_at(here.fun)
-        self._fruitless, self._failed_at = 0 if gained else self._fruitless + 1, here.fun
-        if self._surveyed is None or self._surveyed[0] is not here:
-            outcome = self._assess(here, 0.0)
-            if outcome is not None or self._fruitless < _MAX_FRUITLESS:
-                return outcome
-        found = self._surveyed[1] if self._surveyed else None
-        return (found and self._settle(here, found)) or self._stuck(here, found, stop)
+        return self._settle(here, found, final=True)
 
     def _near(self, here: Iterate) -> float:
         """A decrement that is worth a survey: f has settled in its first ten digits or more."""
@@ -95,30 +94,30 @@ class SurveyedDistance:
             return 0.0
         return abs(float(here.grad.dot(here.direction)))
 
-    def _assess(self, here: Iterate, expected: float) -> Ending | Step | None:
-        gauge = self.gauge
-        gauge.measure_noise(here.x, here.fun)
-        near = 100 * self._near(here)
-        found = survey(gauge, here.x, here.fun, here.grad, near, expected)
-        self._surveyed, self._age = (here, found), 0
+    def _assess(self, here: Iterate) -> Ending | Step | None:
+        gauge, last = self.gauge, self._last
+        noise, near = gauge.measure_noise(here.x, here.fun), 100 * self._near(here)
+        found = survey(gauge, here.x, here.fun, here.grad, near)
+        self._last, self._age = (here, found), 0
         if found is None:
-            self._wait_for = 1e-4 * expected
+            self._wait_for = 0.0
             return None
         gauge.turn_to(None if found.flat else found.axes)
-        if gauge.dual is not None and not self.objective.gradient_given:
-            here.revise_gradient(found.slopes @ gauge.dual)
-        elif here.x.size == found.slopes.size == 1 and not self.objective.gradient_given:
-            here.revise_gradient(found.slopes / found.axes[0])
+        if found.error <= 1 and not (found.flat or self.objective.gradient_given):
+            with suppress(np.linalg.LinAlgError):
+                scaled = found.axes / gauge.lengths[:, None]
+                here.revise_gradient(np.linalg.solve(scaled.T, found.slopes) / gauge.lengths)
         self._wait_for = 1e-4 * found.decrement if found.decrement <= near else math.inf
         self._rescale(here, found.axes)
         if found.confirms:
             self._polish = Polish(gauge, found)
-            return self._finish(here)
-        at_rest = here.grad_norm <= TOL or not self.objective.gradient_given
-        curves_down = (found.signs[found.errors <= AGREEMENT] < 0).any()
-        if found.decrement <= (near if curves_down else self._negligible(here) * at_rest):
-            return self._settle(here, found)
-        return None
+            if outcome := self._finish(here):
+                return outcome
+        gained = last is None or last[0].fun - here.fun > 100 * noise
+        self._lowest, shrank = min(self._lowest, found.decrement), found.decrement < self._lowest / 4
+        self._fruitless = 0 if gained or shrank else self._fruitless + 1
+        final = self._fruitless >= _MAX_FRUITLESS
+        return self._settle(here, found, final) if final or found.decrement <= near else None
 
     def _rescale(self, here: Iterate, axes: Array) -> None:
         """Where f hardly bends, the bend says little of how far to go, so the slope limits it."""
@@ -180,24 +179,24 @@ class SurveyedDistance:
             return plain
         return ending._replace(words=f"{ending.words}. But the given Hessian disagrees with f")
 
-    def _settle(self, here: Iterate, found: Survey) -> Ending | Step | None:
-        """The verdict on a point that the curvature does not confirm; None if f still slopes."""
+    def _settle(self, here: Iterate, found: Survey, final: bool) -> Ending | Step | None:
+        """For a point that the curvature does not confirm. Unless `final`, the run may go on."""
         gauge, doubtful = self.gauge, found.doubtful()
         at_rest = found.decrement <= 100 * (self._near(here) + gauge.rounding_bend(here.x))
         small = max(found.decrement * at_rest, self._negligible(here))
-        newton = -found.axes @ found.slopes
-        way = here.x - self._first.x
-        finding = look_around(gauge, here, [*doubtful, newton, 1e-6 * way], small)
+        finding = look_around(gauge, here, [*doubtful, -found.axes @ found.slopes], small)
         if finding.lower is not None and self._jumps < _MAX_JUMPS:
             return self._jump(here, finding.lower)
         if finding.lower is not None or not at_rest:
+            return (self._plateau(here, self._near(here)) or self._stuck(here, found)) if final else None
+        if plateau := self._plateau(here, small, finding.levels_off):
+            return plateau
+        small_gradient = here.grad_norm <= TOL or not self.objective.gradient_given
+        if not (final or (found.decrement <= self._negligible(here) and small_gradient)):
             return None
-        if finding.levels_off is not None:
-            along = wording.direction(finding.levels_off, gauge.lengths)
-            return Ending(Status.STALLED, wording.levels_off(along))
         words = f"{wording.gradient(here)}, and no lower f was found nearby"
         if doubtful:
-            along = wording.direction(doubtful[0], gauge.lengths)
+            along = wording.direction(doubtful[0], self._first_lengths)
             words += f". But f is flat along {along}, or not quadratic, so no minimum is confirmed"
         # `kind` is what the Hessian says where the gradient first became small.
         plain = judged(self._first_small or here, "", TOL, self._first.x, self.traits.needs_hessian)
@@ -208,17 +207,24 @@ class SurveyedDistance:
             kind = Kind.DEGENERATE
         return Ending(Status.CONVERGED, words, True, kind, error=plain.error)
 
+    def _plateau(self, here: Iterate, small: float, along: Array | None = None) -> Ending | None:
+        """The ending if f levels off `along` a direction, or else along the way that the run came."""
+        if along is None:
+            along = here.x - self._first.x
+            if not levels_off_ahead(self.gauge, here, along, small):
+                return None
+        words = wording.levels_off(wording.direction(along, self._first_lengths))
+        return Ending(Status.STALLED, words)
+
     def _jump(self, here: Iterate, d: Array) -> Step:
         self._jumps += 1
-        self._age, self._wait_for = self._patience, math.inf  # The scales there are unknown.
+        self._age, self._wait_for, self._lowest = self._patience, math.inf, math.inf  # The scales there are unknown.
         here.note(Event.RESET)
         here.show("d leads to a lower f, found by looking along a flat or concave direction")
         self.gauge.turn_to(None)
         return take(Line(here, d), 1.0, must_gain=False)
 
-    def _stuck(self, here: Iterate, found: Survey | None, stop: Stop) -> Ending:
-        if found is None or stop.args[0] != Status.STALLED:
-            return stopped_by(stop)
+    def _stuck(self, here: Iterate, found: Survey) -> Ending:
         noise = wording.jitter(self.gauge.noise, here.fun, 0.0)
         cause = (
             f"no step lowers f, though its curvature promises a fall of {found.decrement / 2:.1g}"
@@ -242,6 +248,8 @@ class SurveyedDistance:
         if not (self.objective.gradient_given and here.metric):
             return False
         down = here.metric.step(here.metric.gradient(here.grad))
+        if min(here.grad.dot(down), self._expected_decrement(here)) <= 1e4 * self._near(here):
+            return False  # So small a disagreement may be rounding in either of them.
         probe = value_probe(self.objective, here.x, here.fun)
         noise = self.gauge.measure_noise(here.x, here.fun)
         for promised in (1e3 * noise, 1e4 * noise):

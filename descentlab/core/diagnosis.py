@@ -22,6 +22,8 @@ def finite_or_inf(here: Iterate, x: Array) -> float:
 
 
 def stalled(here: Iterate) -> Stop:
+    if here.grad_norm and (stop := examine_line(here, -here.grad, {0.0: here.fun})):
+        return stop
     cause = why_stalled(partial(finite_or_inf, here), here.x, here.fun, here.grad)
     return Stop(Status.STALLED, cause)
 

@@ -106,10 +106,10 @@ def _check(objective: Objective, point: Array, has_gradient: bool, rtol: float) 
 
     def judge(name: str, position: tuple[int, ...], given: float, quotient: Any, h: float) -> None:
         first, h = differences.inside_domain(quotient, h)
-        goal, reach = rtol * abs(first.value) / 100, widest[list(position)].min()
-        estimate, error = differences.refine(quotient, first, h, goal, reach)
         # An entry of about zero is judged beside how much f can change, in these variables.
         typical = size / np.prod(lengths[list(position)])
+        goal, reach = rtol * (abs(first.value) or typical) / 100, widest[list(position)].min()
+        estimate, error, _ = differences.refine(quotient, first, h, goal, reach)
         if not math.isfinite(given) or abs(given - estimate) > 100 * error + rtol * abs(estimate):
             verdict = "wrong"
         elif given == estimate == 0 and np.isnan(steps[list(position)]).any():

@@ -26,6 +26,7 @@ Scalar = Callable[[Array], float]
 class Estimate(NamedTuple):
     value: float
     error: float
+    height: float = 0.0  # Of f at one end of the step, which shows whether f responds at all.
 
 
 Quotient = Callable[[float], Estimate]
@@ -81,7 +82,7 @@ def first_quotient(f: Scalar, x: Array, units: Array, i: int, h: float) -> Estim
     """∂f/∂xᵢ by a central difference, and its rounding error."""
     ahead, behind = _shifted(f, x, (i, h * units[i])), _shifted(f, x, (i, -h * units[i]))
     width = 2 * h * units[i]
-    return Estimate((ahead - behind) / width, EPS * max(abs(ahead), abs(behind)) / width)
+    return Estimate((ahead - behind) / width, EPS * max(abs(ahead), abs(behind)) / width, ahead)
 
 
 def second_quotient(
@@ -94,7 +95,7 @@ def second_quotient(
     ]
     area = 4 * h * h * units[i] * units[j]
     change = (corners[0] - corners[1]) - (corners[2] - corners[3])
-    return Estimate(change / area, 2 * EPS * max(map(abs, corners)) / area)
+    return Estimate(change / area, 2 * EPS * max(map(abs, corners)) / area, corners[0])
 
 
 def inside_domain(quotient: Callable[[float], Any], h: float) -> tuple[Any, float]:
@@ -125,7 +126,7 @@ def refine(quotient: Quotient, first: Estimate, h: float, goal: float, widest: f
                 best = Estimate(last.value, error)
             elif error > 100 * best.error and best.value != 0:
                 break
-            if best.error <= goal and best.value != 0:
+            if best.error <= goal and (best.value != 0 or wide.height != narrow.height):
                 break
         narrow, last = wide, extrapolated
     return best
@@ -135,13 +136,13 @@ def gradient(f: Scalar, x: Array, units: Array, tol: float) -> tuple[Array, floa
     """The gradient, and a bound on its error if it is near `tol` or near its own rounding."""
     quotients = [partial(first_quotient, f, x, units, i) for i in range(x.size)]
     quick = [inside_domain(quotient, FIRST_ORDER_STEP) for quotient in quotients]
-    values, errors = np.array([estimate for estimate, _ in quick]).T.copy()
+    values, errors, _ = np.array([estimate for estimate, _ in quick]).T.copy()
     if not np.abs(values).max() <= max(tol, 100 * norm(errors)):
         return values, None
     goal = tol / (10 * math.sqrt(x.size))
     widest = 2 * units_at(x) / units
     refined = [refine(quotients[i], *quick[i], goal, widest[i]) for i in range(x.size)]
-    values, errors = np.array(refined).T.copy()
+    values, errors, _ = np.array(refined).T.copy()
     return values, norm(errors)
 
 
@@ -168,6 +169,6 @@ def hessian_from_values(f: Scalar, x: Array, centre: float, units: Array) -> Arr
     for i in range(x.size):
         for j in range(i + 1):
             quotient = partial(second_quotient, f, x, centre, units, i, j)
-            (value, error), _ = inside_domain(quotient, h)
+            (value, error, _), _ = inside_domain(quotient, h)
             hess[i, j] = hess[j, i] = 0.0 if abs(value) < 4 * error else value
     return hess

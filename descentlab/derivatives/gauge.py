@@ -17,6 +17,7 @@ from .probes import Aim, Fit, Probe, fit_step, gradient_probe, value_probe
 _FIRST_STEP, _FIRST_STEP_FROM_ZERO = 1e-12, 1e-14
 ANY_LENGTH = 1e27  # How much a step may grow while its variable has no measured length.
 _TINY = 1e-290
+_MAX_NARROWINGS = 6
 _CLEAR_OF_ROUNDING = 1e6  # A step's bend over that of x's last bit: three digits of the step.
 
 
@@ -24,7 +25,7 @@ class Gauge:
     """Measured at the start, and again at each survey. `axes` are where differences are taken."""
 
     def __init__(self, objective: Objective, x: Array, fun: float) -> None:
-        self.objective, self.first_fun = objective, fun
+        self.objective, self.first_fun, self._start = objective, fun, x
         stride = np.where(x == 0, _FIRST_STEP_FROM_ZERO, _FIRST_STEP * np.abs(x))
         self.noise, change, widened = measure_noise(objective.trial_value, x, fun, stride)
         # An f of about zero says nothing of its size, so the change over a short step has to.
@@ -38,14 +39,27 @@ class Gauge:
 
     def noise_at(self, fun: float) -> float:
         """A sum of squares gets quieter as the root of its value; nothing gets so faster."""
-        share = abs(fun) / self._noise_at
+        share = max(abs(fun), _TINY) / self._noise_at
         expected = self.noise * (math.sqrt(share) if share < 1 else 1)
         return max(expected, EPS * abs(fun) / 2, self._least_noise)
 
     def measure_noise(self, x: Array, fun: float) -> float:
-        bend = max(self.noise_at(fun), self.rounding_bend(x) * 1e3)
+        """Measure it afresh. Lengths from far away may overstep a feature here, so they shrink."""
+        expected = self.noise_at(fun)
+        near = np.maximum(1e-3 * np.abs(x - self._start), 1e-6 * np.abs(x))
+        longest = near / math.sqrt(max(1e5 * expected, EPS * 1e-10 * self.fall(fun)))
+        self.lengths = np.where(self.seen & (0 < longest), np.minimum(self.lengths, longest), self.lengths)
+        bend = max(expected, self.rounding_bend(x) * 1e3)
         stride = np.where(self.seen, self.lengths, 0) * math.sqrt(bend)
-        noise = measure_noise(self.objective.trial_value, x, fun, stride, widenings=5)[0]
+        noise, _, widened = measure_noise(self.objective.trial_value, x, fun, stride, 5)
+        for _ in range(_MAX_NARROWINGS):  # If the lengths are stale, f's own shape passes for noise.
+            if noise <= 100 * expected or widened > 1:
+                break
+            stride /= 100
+            finer, change, _ = measure_noise(self.objective.trial_value, x, fun, stride, 1)
+            if not (change and finer < noise / 100):
+                break
+            noise = finer
         self.noise = max(noise, self._least_noise)
         self._noise_at = max(abs(fun), _TINY)
         return self.noise
@@ -130,4 +144,4 @@ class Gauge:
 def _unit_factor(fit: Fit, aim: Aim) -> float:
     """The factor that would have met the aim exactly, if the bend was clear enough to say."""
     size = abs(fit.reading.bend)
-    return fit.factor * (math.sqrt(aim.bend / size) if size >= aim.bend / aim.slack else 1.0)
+    return fit.factor * (math.sqrt(aim.bend / size) if 1 / aim.slack <= size / aim.bend else 1.0)

@@ -12,6 +12,7 @@ _OFFSETS = np.array([0.0, -1.0, 0.93, -0.59, 0.64, -0.27, 0.31])
 _FIT = np.vander(_OFFSETS, 3)
 _SCATTER = np.eye(_OFFSETS.size) - _FIT @ np.linalg.pinv(_FIT)
 _WIDER = 100.0
+_MOST_UNEVEN = 1e5  # Past this, a widened stride has met the edge of a plateau, and not rounding.
 _MAX_WIDENINGS = 12
 
 
@@ -34,7 +35,10 @@ def measure_noise(
             changes = np.array([0, first, *others])
             if not np.isfinite(changes).all():
                 break
-            if np.count_nonzero(changes) > 3:
+            sizes = np.abs(changes[changes != 0])
+            if widened > 1 and sizes.max() > _MOST_UNEVEN * sizes.min():
+                break
+            if sizes.size > 3:
                 # With four degrees of freedom this is two standard deviations.
                 noise = norm(_SCATTER @ changes)
                 return max(noise, EPS * abs(fun) / 2), float(np.abs(changes).max()), widened

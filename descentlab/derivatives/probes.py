@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ..core.objective import Objective
 from ..core.vocabulary import Array, Stop
 
-_MAX_RUNGS = 24
+_MAX_RUNGS = 32
 _STRIDE = 1e3  # The most that one rung changes the step by; f cannot hide more than its square.
 
 
@@ -73,7 +73,7 @@ def fit_step(probe: Probe, step: Array, aim: Aim, longest: float) -> Fit | None:
         if not size + slope < math.inf:
             long, guess = factor, factor / 30
         elif size > aim.bend * aim.slack:
-            longer = Fit(reading, factor, True)
+            longer = Fit(reading, factor, True) if size <= _STRIDE * aim.bend * aim.slack else None
             long, guess = factor, factor * max(math.sqrt(aim.bend / size), 1 / _STRIDE)
         elif size >= aim.bend / aim.slack or slope >= aim.steepest / 3:
             return Fit(reading, factor, True)
@@ -83,7 +83,7 @@ def fit_step(probe: Probe, step: Array, aim: Aim, longest: float) -> Fit | None:
             if factor >= longest:
                 break
             short, guess = factor, factor * min(growth, aim.steepest / slope if slope else growth)
-        if long < 3 * short:
+        if long < 1.1 * short:
             break
         factor = min(guess, longest) if short < guess < long else math.sqrt(short * long)
     return longer if longer and not (shorter and shorter.seen) else shorter

@@ -15,7 +15,7 @@ from .probes import Aim, Fit, Probe, Reading, fit_step
 from .stencils import bends
 
 AGREEMENT = 0.02  # The two Hessians may differ by this; what is drawn from both is then within 1%.
-MARGIN = 100.0  # The bend over the stencil, against the decrement: ten times Newton's step.
+MARGIN = 100.0  # The bend that is checked, against the decrement: ten times Newton's step.
 _ROUGH = 0.3  # Agreement that is enough to steer by.
 _ROUND = 30.0  # Axes whose bends differ by less than this gain nothing from another turn.
 _THINNEST = 1e13  # A valley longer than the root of this, beside its width, is lost to rounding.
@@ -34,6 +34,7 @@ class Survey:
     flat: tuple[Array, ...]  # Directions along which f did not respond.
     bend: float  # Over the steps that were taken.
     spread: float = 1.0  # The condition number in those steps.
+    reaches_minimum: bool = False  # Whether `errors` also cover the way to Newton's point.
 
     @property
     def decrement(self) -> float:
@@ -51,7 +52,7 @@ class Survey:
     @property
     def confirms(self) -> bool:
         """Whether f is a convex quadratic out to well beyond Newton's step."""
-        return self.convex and self.bend >= MARGIN * self.decrement
+        return self.convex and self.reaches_minimum
 
     def doubtful(self) -> list[Array]:
         """The directions in which f is not known to curve upwards, the worst first."""
@@ -60,41 +61,47 @@ class Survey:
         return [*self.flat, *(self.axes[:, k] * math.sqrt(self.bend) for k in order)]
 
 
-def survey(
-    gauge: Gauge, x: Array, fun: float, grad: Array, near: float, expected: float
-) -> Survey | None:
+def survey(gauge: Gauge, x: Array, fun: float, grad: Array, near: float) -> Survey | None:
     """The curvature at x, or None if f is not defined all round it.
 
     A decrement up to `near` is taken for the end of the run, and gets the full check.
-    `expected` is the method's own guess at the decrement.
     """
     by_values = not gauge.objective.gradient_given
-    probe, noise = gauge.probe(x, fun, grad), gauge.noise_at(fun)
-    bend = max(gauge.bend_for(x, fun, 1 + by_values), 3 * MARGIN * min(expected, near))
+    probe, bend = gauge.probe(x, fun, grad), gauge.bend_for(x, fun, 1 + by_values)
+    least = max(gauge.least_bend(x), 1e3 * gauge.noise_at(fun) * by_values)
     found = best = None
     change = 1e-2  # Narrower steps cure truncation. If they make things worse, it was noise.
     for _ in range(_MAX_ROUNDS):
         last, found = found, _one_round(gauge, probe, x, fun, gauge.aim(fun, bend, _SLACK), found)
         if found is None:
             break
-        is_near = found.decrement <= near
-        wanted = MARGIN * found.decrement * is_near
-        if best is None or found.error <= best.error or best.bend < wanted:
+        if best is None or found.error <= best.error or len(found.flat) > len(best.flat):
             best = found
-        if found.bend < wanted:
-            bend = 3 * wanted
-        elif found.error <= (AGREEMENT if is_near else _ROUGH):
+        if found.error <= (AGREEMENT if found.decrement <= near else _ROUGH):
             break
-        elif found.spread <= _ROUND:
-            if last and last.bend > bend and found.error > last.error:
-                change, bend = 1e2, last.bend
-            elif last and last.bend < bend and change > 1 and found.error > last.error:
+        if found.spread <= _ROUND:
+            worse = last is not None and last.bend != bend and found.error > 2 * last.error
+            if change > 1 and worse:
                 break
-            least = max(2 * wanted, gauge.least_bend(x), 1e3 * noise * by_values)
-            if change < 1 and least > bend / 3:
-                break
+            if change < 1 and (worse or least > bend / 3):
+                change, bend = 1e2, best.bend
             bend = max(bend * change, least)
+    if best is not None and best.convex and best.decrement <= near:
+        return _checked_further_out(probe, best)
     return best
+
+
+def _checked_further_out(probe: Probe, found: Survey) -> Survey:
+    """Whether the curvature holds well beyond Newton's step, as it does not for x⁴ or eˣ."""
+    errors, bend = found.errors, MARGIN * found.decrement
+    if bend > found.bend:
+        misses = []
+        for axis, slope in zip(found.axes.T, found.slopes, strict=True):
+            reading = probe(axis * math.sqrt(bend))
+            misses.append(abs(reading.bend - bend) + 3 * abs(reading.slope - slope * bend**0.5))
+        # This leaves the Hessian good to about 1% along Newton's step.
+        errors = np.maximum(errors, np.nan_to_num(np.array(misses) / bend / 2, nan=1.0))
+    return replace(found, errors=errors, reaches_minimum=True)
 
 
 def _one_round(

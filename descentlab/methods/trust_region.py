@@ -116,7 +116,9 @@ class RatioTest(Rule):
     def __call__(self, line: Line) -> float:
         here, d = line.here, line.direction
         region, predicted = here.state(Region), -(line.slope(0) + float(d @ here.hess @ d) / 2)
-        if not (predicted > 0 and line.moves(1.0)):
+        # After a rejection, a smaller promise than f can show would only be rejected again.
+        visible = math.ulp(here.fun) / 4 if line.last_step == 0 else 0
+        if not (predicted > visible and line.moves(1.0)):
             raise line.failure()
         actual = line.value(0) - line.value(1.0)
         rho = actual / predicted

@@ -11,6 +11,8 @@ from ...core.vocabulary import EPS, Array, Event, norm
 from .cholesky import Solver, positive_definite_solver
 from .rule import Learning, TunedRule, first_length
 
+_FIRST_TRUST = 1e3  # A first Newton step this much longer than the scales suggest is noise in H.
+
 
 class _Last(NamedTuple):
     radius: float
@@ -39,10 +41,10 @@ class SaddleFreeNewton(TunedRule):
         if not restarted and (solve := positive_definite_solver(hess)):
             d = solve(-g)
             if -np.inf < g.dot(d) < 0:
-                if last is None:
-                    return d
                 length = norm(d)
-                if length <= 2 * radius:
+                if last is None and (known.metric is None or length <= _FIRST_TRUST * radius):
+                    return d
+                if last is not None and length <= 2 * radius:
                     return _with_third_order(d, known, hess - last.hess, solve)
                 if length <= 8 * radius:  # Still a good direction, and eigenvalues cost far more.
                     here.note(Event.SHORTENED)
