@@ -15,6 +15,7 @@ COMMANDS = (
     "report",
     "solve 100(y-x^2)^2+(1-x)^2 --x0 -1.2,1 --method newton --no-plots",
 )
+ROSENBROCK_SUM = r"\sum_{i=1}^{d-1} [100(x_{i+1} - x_i^2)^2 + (x_i - 1)^2]"
 
 
 def main() -> None:
@@ -23,6 +24,9 @@ def main() -> None:
     jobs |= {
         f"main.py {words}".strip(): [str(ROOT / "main.py"), *words.split()] for words in COMMANDS
     }
+    flags = ["--x0", ",".join(["-1.2,1"] * 50), "--method", "newton", "--no-plots"]
+    name = "main.py solve, Rosenbrock as a sum in 100 variables, newton"
+    jobs[name] = [str(ROOT / "main.py"), "solve", ROSENBROCK_SUM, *flags]
     usages: dict[str, list[Usage]] = {name: [] for name in jobs}
     for _ in range(ROUNDS):
         for name, arguments in jobs.items():

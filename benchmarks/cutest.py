@@ -1,8 +1,9 @@
-"""The tuned methods against SciPy on CUTEst, under one rule that this file applies to both.
+"""The tuned methods against their peers on CUTEst, under one rule that this file applies to all.
 
 Solved means ‖g‖₂ ≤ 1e-6 and f ≤ f(x0) at the returned point, within 2,000 calls each of f, the
-gradient and the Hessian. The problems are those of CUTEst (Gould, Orban and Toint) as translated
-by S2MPJ (Gratton and Toint), loaded from the optiprofiler package.
+gradient and the Hessian, or 50,000 products with it. The problems are those of CUTEst (Gould,
+Orban and Toint) as translated by S2MPJ (Gratton and Toint), loaded from the
+optiprofiler package.
 """
 
 import argparse
@@ -10,7 +11,9 @@ import math
 import statistics
 import warnings
 from collections.abc import Callable
-from functools import partial
+from concurrent.futures import BrokenExecutor, ProcessPoolExecutor
+from functools import lru_cache, partial
+from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -24,10 +27,26 @@ from descentlab.files import prepare_target, write_atomically
 from descentlab.views.drawing import canvas, figures
 from descentlab.views.profiles import ratios_to_best
 
+from . import peers
 from .measure import print_machine, print_table
-from .peers import PEERS, TOL, ours, theirs
+from .peers import PEERS, PRODUCT_PEERS, TOL, Side
 
 BUDGET = 2000
+PRODUCT_BUDGET = 50_000
+
+SIDES: dict[str, Side] = {
+    **{method: partial(peers.ours, method) for method in (*PEERS, "newton-cg")},
+    **{name: partial(peers.theirs, method) for method, name in PEERS.items()},
+    **{name: partial(peers.scipy_with_products, name) for name in PRODUCT_PEERS},
+    "CG_DESCENT, memory 11": partial(peers.cg_descent, 11),
+    "CG_DESCENT, memory 0": partial(peers.cg_descent, 0),
+    "TRU": peers.galahad_tru,
+}
+CONTESTS = [*PEERS.items(), *(("newton-cg", name) for name in PRODUCT_PEERS)]
+OPTIONAL_CONTESTS = {
+    "pycgdescent": [("lbfgs", "CG_DESCENT, memory 11"), ("cg", "CG_DESCENT, memory 0")],
+    "galahad": [("newton", "TRU")],
+}
 
 
 class Outcome(NamedTuple):
@@ -37,7 +56,7 @@ class Outcome(NamedTuple):
     error: str = ""
 
 
-Pairs = dict[str, tuple[Outcome, Outcome]]  # Ours and SciPy's, by problem.
+Pairs = dict[str, tuple[Outcome, Outcome]]  # Ours and the peer's, by problem.
 
 
 class OverBudget(Exception):
@@ -45,20 +64,45 @@ class OverBudget(Exception):
 
 
 class Metered:
-    def __init__(self, function: Function) -> None:
-        self.function, self.calls = function, 0
+    def __init__(self, function: Function, budget: int = BUDGET) -> None:
+        self.function, self.budget, self.calls = function, budget, 0
 
-    def __call__(self, x: Array) -> Any:
+    def __call__(self, *arguments: Array) -> Any:
         self.calls += 1
-        if self.calls > BUDGET:
+        if self.calls > self.budget:
             raise OverBudget
-        return self.function(x)
+        return self.function(*arguments)
 
 
-def attempt(side: Callable[..., Any], method: str, problem: Any) -> Outcome:
-    meters = Metered(problem.fun), Metered(problem.grad), Metered(problem.hess)
+def remembered(function: Function) -> Function:
+    """S2MPJ is slow, so a repeated call, which still counts, is answered from memory."""
+    known = lru_cache(64)(lambda key: function(np.frombuffer(key).copy()))
+    return lambda x: np.array(known(np.asarray(x, float).tobytes()))[()]
+
+
+def attempt(side: str, name: str) -> Outcome:
+    if side != "TRU":
+        return _load_and_attempt(side, name)
+    with ProcessPoolExecutor(1) as own:  # Its Fortran may stop the whole process.
+        try:
+            return own.submit(_load_and_attempt, side, name).result()
+        except BrokenExecutor as error:
+            return Outcome(math.inf, error=repr(error))
+
+
+def _load_and_attempt(side: str, name: str) -> Outcome:
+    with warnings.catch_warnings(action="ignore"):
+        return _attempt(side, s2mpj_load(name))
+
+
+def _attempt(side: str, problem: Any) -> Outcome:
+    hess = remembered(problem.hess)
+    second = Metered(hess)
+    if side in ("newton-cg", *PRODUCT_PEERS):
+        second = Metered(lambda x, v: hess(x) @ v, PRODUCT_BUDGET)
+    meters = Metered(problem.fun), Metered(problem.grad), second
     try:
-        result = side(method, meters, problem.x0)
+        result = SIDES[side](meters, problem.x0)
     except OverBudget:
         return Outcome(math.inf)
     except Exception as error:  # A crash is a result too, and the table counts it.
@@ -67,12 +111,6 @@ def attempt(side: Callable[..., Any], method: str, problem: Any) -> Outcome:
     if stationary and (fun := problem.fun(result.x)) <= problem.fun(problem.x0):
         return Outcome(sum(meter.calls for meter in meters), fun)
     return Outcome(math.inf, false_success=bool(result.success))
-
-
-def contest(method: str, name: str) -> tuple[Outcome, Outcome]:
-    with warnings.catch_warnings(action="ignore"):
-        problem = s2mpj_load(name)
-        return attempt(ours, method, problem), attempt(theirs, method, problem)
 
 
 def ends_higher(one: Outcome, other: Outcome) -> bool:
@@ -111,11 +149,11 @@ def losses(pairs: Pairs) -> list[str]:
     return [", ".join(group) or "none" for group in groups]
 
 
-def draw_profile(results: dict[str, Pairs], target: Path) -> None:
+def draw_profile(results: dict[tuple[str, str], Pairs], target: Path) -> None:
     costs, styles = {}, []
-    for method, pairs in results.items():
-        for side, (label, line) in enumerate(((method, "-"), (f"SciPy {PEERS[method]}", ":"))):
-            costs[label] = [pair[side].cost for pair in pairs.values()]
+    for method, peer in PEERS.items():
+        for side, (label, line) in enumerate(((method, "-"), (f"SciPy {peer}", ":"))):
+            costs[label] = [pair[side].cost for pair in results[method, peer].values()]
             styles.append(canvas.STYLES[method]._replace(linestyle=line))
     title = "CUTEst: calls of f, gradient and Hessian"
     write_atomically(target, canvas.render(figures.profile(ratios_to_best(costs), title, styles)))
@@ -128,29 +166,30 @@ def main() -> None:
     flags = parser.parse_args()
     names = flags.problems or Path(__file__).with_name("cutest-problems.txt").read_text().split()
     prepare_target(flags.profile)
+    contests = list(CONTESTS)
+    for module, theirs in OPTIONAL_CONTESTS.items():
+        if peers.installed(module):
+            contests += theirs
+        else:
+            print(f"{module} is not installed, so its rows are left out.")
     print_machine("scipy", "optiprofiler")
 
-    jobs = [(method, name) for method in PEERS for name in names]
+    jobs = [(side, name) for side in dict.fromkeys(chain(*contests)) for name in names]
     with worker_pool() as pool, console.progress("Solving") as progress:
-        done = dict(as_finished(pool, [partial(contest, *job) for job in jobs], progress))
-    results: dict[str, Pairs] = {method: {} for method in PEERS}
-    for position, (method, name) in enumerate(jobs):
-        results[method][name] = done[position]
+        calls = [partial(attempt, *job) for job in jobs]
+        done = {jobs[k]: outcome for k, outcome in as_finished(pool, calls, progress)}
+    results = {
+        (a, b): {name: (done[a, name], done[b, name]) for name in names} for a, b in contests
+    }
 
+    headers = [f"solved of {len(names)}", "cost", "higher f", "false successes", "crashes"]
     print_table(
-        [
-            "ours / SciPy",
-            f"solved of {len(names)}",
-            "cost",
-            "higher f",
-            "false successes",
-            "crashes",
-        ],
-        [[f"{method} / {PEERS[method]}", *summary(pairs)] for method, pairs in results.items()],
+        ["ours / peer", *headers],
+        [[" / ".join(contest), *summary(pairs)] for contest, pairs in results.items()],
     )
     print_table(
-        ["method", "only SciPy solves", "neither solves", "we end higher", "we cost more"],
-        [[method, *losses(pairs)] for method, pairs in results.items()],
+        ["ours / peer", "only the peer solves", "neither solves", "we end higher", "we cost more"],
+        [[" / ".join(contest), *losses(pairs)] for contest, pairs in results.items()],
     )
     draw_profile(results, flags.profile)
     print(f"\nWrote {flags.profile}")

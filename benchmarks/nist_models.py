@@ -85,7 +85,7 @@ class Regression(NamedTuple):
         """Four digits of every parameter, or the same terms relabelled with the certified sum."""
         if np.allclose(b, self.certified, rtol=1e-4, atol=0):
             return True
-        relabelled = np.allclose(*np.sort(np.abs([b, self.certified])), rtol=1e-4, atol=0)
+        relabelled = np.allclose(np.sort(abs(b)), np.sort(abs(self.certified)), rtol=1e-4, atol=0)
         return bool(relabelled and np.isclose(self.fun(b), self.sum_of_squares, 1e-6, 1e-20))
 
     def is_local_minimum(self, b: Array) -> bool:

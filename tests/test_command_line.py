@@ -61,7 +61,8 @@ def test_the_verdict_stays_beside_its_end_point(report_runs):
 
 
 def test_an_old_python_gets_one_line(tmp_path):
-    script = f"import sys, runpy; sys.version_info = (3, 9); runpy.run_path({str(MAIN)!r}, None, '__main__')"
+    run_main = f"runpy.run_path({str(MAIN)!r}, None, '__main__')"
+    script = f"import sys, runpy; sys.version_info = (3, 9); {run_main}"
     done = python("-c", script, cwd=tmp_path)
     assert (done.returncode, done.stderr.count("\n"), "3.11 or later" in done.stderr) == (
         1,

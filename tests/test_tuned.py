@@ -71,7 +71,7 @@ def test_a_large_run_leaves_x_out_of_the_trace_unless_asked():
         plot_paths(minimize(F, [0, 0], keep_x=False), F)
 
 
-@pytest.mark.parametrize("method", ["bfgs", *(name for name in METHODS if "newton" in name)])
+@pytest.mark.parametrize("method", ["bfgs", *(name for name in METHODS if name.endswith("newton"))])
 def test_a_dense_method_refuses_a_huge_problem_at_once(method):
     fun = Counted(F)
     with pytest.raises(ValueError, match=r"5,000 variables.*lbfgs"):

@@ -93,6 +93,44 @@ def test_levelling_off_is_no_minimum(solve, fun):
     assert not solve(fun, [0.5, 1]).success
 
 
+@pytest.mark.parametrize("design", [np.eye(3), [[1, 1, 1], [1, 1, 0], [1, 0, 1], [1, 0, 0]]])
+def test_a_softmax_with_a_redundant_parameter(solve, design):
+    design, shares = np.array(design), np.linspace(1, 2, len(design))
+    moments = shares @ design / shares.sum()
+
+    def fun(b):
+        return np.log(np.exp(design @ b).sum()) - moments @ b
+
+    result = solve(fun, np.zeros(3), lambda b: design.T @ softmax(design @ b) - moments)
+    assert (result.success, result.confirmed) == (True, False), result.message
+    assert softmax(design @ result.x) @ design == pytest.approx(moments, abs=1e-6)
+    assert np.abs(result.x).max() < 10  # It has not wandered along the line of minima.
+
+
+def softmax(z):
+    return np.exp(z) / np.exp(z).sum()
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_poisson_fit_with_a_dummy_for_every_group(solve, seed):
+    rng = np.random.default_rng(seed)
+    design = np.c_[np.ones(60), np.eye(3)[rng.integers(0, 3, 60)], 100 * rng.normal(size=60)]
+    counts = rng.poisson(np.exp(design @ [1, 0.2, 0, -0.3, 0.002]))
+
+    def jac(b):
+        return design.T @ (np.exp(design @ b) - counts)
+
+    result = solve(lambda b: (np.exp(design @ b) - counts * (design @ b)).sum(), np.zeros(5), jac)
+    assert (result.success, result.confirmed) == (True, False), result.message
+    assert np.abs(jac(result.x) / np.linalg.norm(design, axis=0)).max() < 1e-5
+    assert np.abs(result.x).max() < 10
+
+
+@pytest.mark.parametrize("x0", [1e-3, 0.1, 1])
+def test_a_concave_start_does_not_leap_the_nearest_valley(solve, x0):
+    assert_confirmed(solve(lambda x: np.cos(x[0]), x0), [math.pi])
+
+
 def test_a_saddle_is_left(solve):
     result = solve(lambda x: (x[0] - 1) ** 2 + (0.25 - np.cos(x[1])) ** 2, [1.3, 0])
     assert (result.confirmed, result.fun) == (True, pytest.approx(0, abs=1e-14))

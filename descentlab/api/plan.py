@@ -34,6 +34,8 @@ from .maximise import in_users_terms
 
 # Up to about here a bfgs iteration costs little more than an lbfgs one; then n² takes over.
 MAX_DEFAULT_BFGS_SIZE = 200
+# Past here, one factorisation costs as much as hundreds of products, even with a dense Hessian.
+MAX_DEFAULT_NEWTON_SIZE = 1_000
 
 
 @dataclass(frozen=True)
@@ -75,6 +77,7 @@ class Plan:
         jac, hess, hessp = take("jac", None), take("hess", None), take("hessp", None)
         max_iter, max_evals = take("max_iter", MAX_ITER), take("max_evals", None)
         callback, keep_x, size = take("callback", None), take("keep_x", None), self.x0.size
+        self.problem = fun if isinstance(fun, Problem) else None
         self.maximises = isinstance(fun, Problem) and fun.maximise
         if isinstance(fun, Problem):
             fun, jac, hess = fun.starting_at(self.x0).minimised(jac, hess)
@@ -109,21 +112,25 @@ class Plan:
 
     def execute(self) -> Result:
         result = self.run.execute(self.x0)
-        return in_users_terms(result) if self.maximises else result
+        result = in_users_terms(result) if self.maximises else result
+        return self.problem.advised(result) if self.problem else result
 
 
 def _chosen(
     method: str | Method | None, size: int, hess: bool, hessp: bool, constants: dict[str, Any]
 ) -> Method:
     if method is None:
-        method = "newton" if hess or hessp else "lbfgs" if size > MAX_DEFAULT_BFGS_SIZE else "bfgs"
+        if hess or hessp:
+            method = "newton" if hess and size <= MAX_DEFAULT_NEWTON_SIZE else "newton-cg"
+        else:
+            method = "bfgs" if size <= MAX_DEFAULT_BFGS_SIZE else "lbfgs"
     chosen = find_method(method)
     if constants:
         chosen = chosen.with_constants(**constants)
     if size > MAX_DENSE_SIZE and (chosen.traits.needs_hessian or chosen.traits.dense):
         raise ValueError(
             f"{chosen.name} needs a {size:,} x {size:,} matrix ({8e-9 * size**2:,.1f} GB), and "
-            f"dense methods stop at {MAX_DENSE_SIZE:,} variables; use method='lbfgs'"
+            f"dense methods stop at {MAX_DENSE_SIZE:,} variables; use method='lbfgs' or 'newton-cg'"
         )
     return chosen
 

@@ -1,7 +1,7 @@
 """Run many (problem, method) pairs on any executor, the longest first."""
 
-import pickle
 import time
+import warnings
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor, ProcessPoolExecutor
 from dataclasses import dataclass, field, replace
@@ -16,6 +16,7 @@ from ..core.solver import Method
 from ..core.vocabulary import MAX_ITER, Result
 from ..methods.table import find_method
 from .plan import NO_EXTRAS, Extras, Plan
+from .sending import why_not_sent
 from .workers import InlineExecutor, Progress, as_finished, worker_pool
 
 
@@ -47,7 +48,12 @@ def run_tasks(
     if executor is None:
         with worker_pool() as pool:
             return run_tasks(tasks, pool, progress)
-    if isinstance(executor, ProcessPoolExecutor) and not _can_pickle(tasks):
+    if isinstance(executor, ProcessPoolExecutor) and (obstacle := why_not_sent(tasks, executor)):
+        warnings.warn(
+            f"the runs take turns in this process, because {obstacle}. To use the pool, define the "
+            "functions with def in a module that you import; a Dask executor takes any function",
+            stacklevel=3,
+        )
         executor = InlineExecutor()
     distinct = list({_identity(task): task for task in tasks}.values())
     if not isinstance(executor, InlineExecutor):
@@ -70,14 +76,6 @@ def run_one(task: Task) -> Record:
 
 def _identity(task: Task) -> tuple[Any, ...]:
     return id(task.problem), task.label, id(task.options)
-
-
-def _can_pickle(tasks: Sequence[Task]) -> bool:
-    try:
-        pickle.dumps(tasks)
-    except (pickle.PicklingError, AttributeError, TypeError):
-        return False
-    return True
 
 
 def _expected_work(task: Task) -> float:

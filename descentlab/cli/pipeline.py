@@ -102,4 +102,4 @@ def _as_planned(run: Record, iterations: int | None) -> Record:
         return run
     done = f"Did the {counted(result.nit, 'iteration')} asked for"
     message = f"{done}, ending with ||g||_2 = {result.grad_norm:.3g}."
-    return replace(run, result=PlannedResult(**vars(result) | {"message": message}))
+    return replace(run, result=PlannedResult(**vars(replace(result, message=message))))

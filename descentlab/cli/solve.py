@@ -1,23 +1,26 @@
 """The `solve` command."""
 
+import warnings
 from argparse import Namespace
 from collections.abc import Sequence
 
 from ..core.record import Record
-from ..formula import Formula, from_formula
+from ..formula import Formula, FormulaWarning, from_formula
 from ..views import plot_files, tables
 from ..views.layout import paragraph
 from . import arguments, console
 from .pipeline import run_grid
 
 DESCRIPTION = """\
-Minimise a formula from a start, with its exact gradient and Hessian.
+Minimise or maximise a formula from a start, with its exact gradient and Hessian.
 Exit 0 if any method succeeded, 1 if none did, 2 for bad input."""
 EXAMPLES = (
     'solve "100(y - x^2)^2 + (1 - x)^2" --x0 -1.2,1',
     'solve "10x - ln x" --x0 1 --method damped --steps',
     'solve "x^2 + 2y^2" --x0 2,1 --method steepest-exact --iterations 3 --steps',
     'solve "x^2 + 2y^2" --x0 2,1 --method cg-fr+armijo --set c1=0.25 --explain 0',
+    'solve "0.5 x^T Q x - b^T x" --let Q="[2 1; 1 3]" --let b=1,0 --x0 0,0',
+    'solve "max 4x - x^2" --x0 0',
     'solve "f(v, u) = (u - 1)^2 + cosh v" --x0 "[2 3]" --json',
 )
 
@@ -27,12 +30,27 @@ _MAX_SHOWN_VARIABLES = 6
 def add_arguments(parser: arguments.Parser) -> None:
     parser.add_argument("formula", metavar="FORMULA", help="in quotes; see docs/formulas.md")
     parser.add_argument("--x0", type=arguments.start, help="the start, such as -1.2,1 (required)")
+    about = "a parameter's number, vector or matrix; repeatable"
+    parser.add_argument(
+        "--let",
+        action="append",
+        type=arguments.assignment,
+        default=[],
+        metavar="NAME=VALUE",
+        help=about,
+    )
     arguments.add_run_flags(parser)
     arguments.add_output_flags(parser)
 
 
 def run(flags: Namespace) -> int:
-    formula = from_formula(flags.formula, flags.x0)
+    names = [name for name, _ in flags.let]
+    for repeated in (name for name in names if names.count(name) > 1):
+        raise ValueError(f"--let gives {repeated} two values")
+    with warnings.catch_warnings(record=True, action="always", category=FormulaWarning) as doubts:
+        formula = from_formula(flags.formula, flags.x0, let=dict(flags.let))
+    for doubt in doubts or ():
+        console.complain(f"warning: {doubt.message}")
     if flags.x0 is None:
         raise ValueError(f"--x0 is required: give a start for {', '.join(formula.variables)}")
 
@@ -46,7 +64,7 @@ def run(flags: Namespace) -> int:
 
 def _derivation(formula: Formula, width: int) -> str:
     names = formula.variables
-    lines = [f"f({', '.join(names)}) = {formula.name}", f"Variables, in order: {', '.join(names)}"]
+    lines = [repr(formula), f"Variables, in order: {', '.join(names)}"]
     for order, title in ((1, "Gradient"), (2, "Hessian (symmetric)")):
         entries = formula.derivatives(order) if len(names) <= _MAX_SHOWN_VARIABLES else None
         if entries is None:

@@ -49,7 +49,11 @@ class EstimatedDistance:
                 jitter = wording.jitter(noise, here.fun, fall)
                 return self._conclude(here, f", as far as {jitter} allows")
         small = here.grad_norm <= TOL and here.known_direction is not None
-        if status == Status.ITERATION_LIMIT and small and self._promise(here) <= _GOOD_ENOUGH * fall:
+        if (
+            status == Status.ITERATION_LIMIT
+            and small
+            and self._promise(here) <= _GOOD_ENOUGH * fall
+        ):
             return judged(here, self._words(here, ""), TOL, self._start, self.traits.needs_hessian)
         return stopped_by(stop)
 

@@ -6,7 +6,8 @@ from typing import NamedTuple
 from ..core.iterate import Iterate
 from ..core.vocabulary import Array
 from ..derivatives.gauge import Gauge
-from ..derivatives.looking import look
+from ..derivatives.looking import is_real, look
+from ..derivatives.probes import value_or_nan
 
 _LOPSIDED = 1e4  # A side that stays level this many times further than the other has levelled off.
 _FIRST_SHARE = 1e-3
@@ -26,14 +27,24 @@ def look_around(gauge: Gauge, here: Iterate, directions: Iterable[Array], small:
         sides = [(look(gauge, here.x, here.fun, step, rise), step) for step in (v, -v)]
         deeper, step = max(sides, key=lambda side: side[0].lowest)
         if deeper.lowest > rise:
-            return Finding(lower=deeper.at * step)
+            if is_real(gauge, here.x, here.fun, deeper.at * step):
+                return Finding(lower=deeper.at * step)
+            continue
         (nearer, _), (further, step) = sorted(sides, key=lambda side: side[0].reach)
-        if further.rises and further.at and further.reach > 10 * nearer.reach:
+        gentle = further.rises and further.at and further.reach > 10 * nearer.reach
+        if gentle and is_real(gauge, here.x, here.fun, further.at * step):
             return Finding(lower=further.at * step)  # A long gentle slope, whose end is in sight.
         lopsided = further.reach > (_LOPSIDED if further.rises else 2) * nearer.reach
-        if nearer.rises and lopsided and plateau is None:
+        one_sided = plateau is None and nearer.rises and lopsided
+        if one_sided and _stays_level(gauge, here, nearer.reach * step, rise):
             plateau = step
     return Finding(levels_off=plateau)
+
+
+def _stays_level(gauge: Gauge, here: Iterate, step: Array, rise: float) -> bool:
+    """Far along a line of minima, the direction's own error lifts both sides, and one first."""
+    change = value_or_nan(gauge.objective, here.x + step) - here.fun
+    return not abs(change) > rise + 1e-6 * gauge.size(here.fun)
 
 
 def levels_off_ahead(gauge: Gauge, here: Iterate, way: Array, small: float) -> bool:
@@ -42,7 +53,8 @@ def levels_off_ahead(gauge: Gauge, here: Iterate, way: Array, small: float) -> b
     if not gauge.fall(here.fun) > 100 * rise:
         return False
     ahead = look(gauge, here.x, here.fun, _FIRST_SHARE * way, rise)
-    return not ahead.rises and ahead.lowest <= rise and ahead.reach * _FIRST_SHARE > 1
+    spent = ahead.lowest <= max(rise, 1e-10 * gauge.fall(here.fun))
+    return not ahead.rises and spent and ahead.reach * _FIRST_SHARE > 1
 
 
 def _rise(gauge: Gauge, here: Iterate, small: float) -> float:

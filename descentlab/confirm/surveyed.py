@@ -35,7 +35,9 @@ class SurveyedDistance:
         self._polish: Polish | None = None
         self._last: tuple[Iterate, Survey | None] | None = None
         self._first_small: Iterate | None = None  # The first iterate with ‖g‖ ≤ 1e-6.
-        self._wait_for = self._lowest = math.inf  # Decrements: the next to survey at, and the least.
+        self._wait_for = self._lowest = (
+            math.inf
+        )  # Decrements: the next to survey at, and the least.
         self._age = self._jumps = self._fruitless = 0
 
     def begin(self, first: Iterate) -> None:
@@ -44,7 +46,7 @@ class SurveyedDistance:
         self.gauge = gauge = self.objective.measured_gauge(x, fun)
         if self.objective.gradient_given:
             aim = gauge.aim(fun, 10 * gauge.noise, 1e3)
-            gauge.fit_coordinates(gauge.probe(x, fun, first.grad), aim, ANY_LENGTH)
+            gauge.fit_coordinates(gauge.probe(x, fun, first.grad), aim, ANY_LENGTH, (x, fun))
         self._first_lengths = gauge.lengths.copy()
         self._rescale(first, np.where(gauge.seen, gauge.lengths, 0.0))
 
@@ -54,9 +56,8 @@ class SurveyedDistance:
         if here is self._first and not here.grad_norm and (ending := self._stationary_start()):
             return ending
         self._age += 1
-        if self._polish is None:
-            if self._expected_decrement(here) > min(self._near(here), self._wait_for):
-                return self._assess(here) if self._age > self._patience else None
+        if not self._polish and self._expected_decrement(here) > self._worth_surveying(here):
+            return self._assess(here) if self._age > self._patience else None
         try:
             return self._finish(here) if self._polish else self._assess(here)
         except Exception as error:
@@ -83,6 +84,9 @@ class SurveyedDistance:
         return max(
             100 * self.gauge.noise_at(here.fun), 1e-10 * min(abs(here.fun), fall), 1e-14 * fall
         )
+
+    def _worth_surveying(self, here: Iterate) -> float:
+        return min(self._near(here), self._wait_for)
 
     def _negligible(self, here: Iterate) -> float:
         """A decrement at which even a flat minimum is reached."""
@@ -114,7 +118,10 @@ class SurveyedDistance:
             if outcome := self._finish(here):
                 return outcome
         gained = last is None or last[0].fun - here.fun > 100 * noise
-        self._lowest, shrank = min(self._lowest, found.decrement), found.decrement < self._lowest / 4
+        self._lowest, shrank = (
+            min(self._lowest, found.decrement),
+            found.decrement < self._lowest / 4,
+        )
         self._fruitless = 0 if gained or shrank else self._fruitless + 1
         final = self._fruitless >= _MAX_FRUITLESS
         return self._settle(here, found, final) if final or found.decrement <= near else None
@@ -188,7 +195,11 @@ class SurveyedDistance:
         if finding.lower is not None and self._jumps < _MAX_JUMPS:
             return self._jump(here, finding.lower)
         if finding.lower is not None or not at_rest:
-            return (self._plateau(here, self._near(here)) or self._stuck(here, found)) if final else None
+            return (
+                (self._plateau(here, self._near(here)) or self._stuck(here, found))
+                if final
+                else None
+            )
         if plateau := self._plateau(here, small, finding.levels_off):
             return plateau
         small_gradient = here.grad_norm <= TOL or not self.objective.gradient_given
@@ -208,7 +219,7 @@ class SurveyedDistance:
         return Ending(Status.CONVERGED, words, True, kind, error=plain.error)
 
     def _plateau(self, here: Iterate, small: float, along: Array | None = None) -> Ending | None:
-        """The ending if f levels off `along` a direction, or else along the way that the run came."""
+        """The ending if f levels off `along` a direction, or else the way that the run came."""
         if along is None:
             along = here.x - self._first.x
             if not levels_off_ahead(self.gauge, here, along, small):
@@ -218,7 +229,8 @@ class SurveyedDistance:
 
     def _jump(self, here: Iterate, d: Array) -> Step:
         self._jumps += 1
-        self._age, self._wait_for, self._lowest = self._patience, math.inf, math.inf  # The scales there are unknown.
+        self._age = self._patience  # The scales there are unknown, so survey at once.
+        self._wait_for = self._lowest = math.inf
         here.note(Event.RESET)
         here.show("d leads to a lower f, found by looking along a flat or concave direction")
         self.gauge.turn_to(None)

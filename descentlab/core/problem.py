@@ -7,7 +7,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .vocabulary import Function, as_start
+from .vocabulary import Function, Result, as_start
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +59,10 @@ class Problem:
     def value(self, x: ArrayLike, *args: Any) -> Any:
         """f(x) alone, also when `fun` returns its gradient too."""
         return self.fun(x, *args)[0] if self.jac is True else self.fun(x, *args)
+
+    def advised(self, result: Result) -> Result:
+        """The result, with any advice that only this kind of problem can give."""
+        return result
 
     def functions(self, jac: Any = None, hess: Any = None) -> tuple[Function, Any, Any]:
         """`fun`, `jac` and `hess` for a run, where a derivative that is passed replaces our own."""

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from .hand_in import load
 
 if TYPE_CHECKING:
-    import algos
+    import algos as algos
 else:
     algos = load("algos")
 

@@ -30,7 +30,7 @@ class HandInTask(Task):
                 result = algos.newton_method(f, d_f, d2_f, x0, self.label, **options)
         finally:
             algos.PLOT_FOLDER = folder
-        return result
+        return problem.advised(result)
 
 
 def course_label(method: str) -> str:

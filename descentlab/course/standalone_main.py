@@ -5,6 +5,8 @@ import sys
 if sys.version_info < (3, 11):  # noqa: UP036
     sys.exit("error: this needs Python 3.11 or later, not " + sys.version.split()[0])
 
+from typing import Any
+
 import numpy as np
 from prettytable import PrettyTable
 
@@ -14,14 +16,11 @@ import functions
 from .starts import STARTS
 
 
-def solve(name: str, x0: algos.Array, condition: str) -> algos.Result:
+def solve(name: str, x0: algos.Array, condition: str) -> Any:
     f, d_f, d2_f = (getattr(functions, name + end) for end in ("", "_derivative", "_hessian"))
-    result: algos.Result
     if condition in algos.STEEPEST:
-        result = algos.steepest_descent(f, d_f, x0, condition, d2_f=d2_f, full_output=True)
-    else:
-        result = algos.newton_method(f, d_f, d2_f, x0, condition, full_output=True)
-    return result
+        return algos.steepest_descent(f, d_f, x0, condition, d2_f=d2_f, full_output=True)
+    return algos.newton_method(f, d_f, d2_f, x0, condition, full_output=True)
 
 
 def cell(result: algos.Result) -> str:

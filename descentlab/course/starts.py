@@ -1,5 +1,5 @@
 # The assignment's 17 cases, in its order. It lists the first one twice.
-STARTS = {
+STARTS: dict[str, list[list[float]]] = {
     "trid_function": [[-2, -2], [-2, -2]],
     "three_hump_camel_function": [[-2, 1], [2, -1], [-2, -1], [2, 1]],
     "rosenbrock_function": [[2, 2, 2, -2], [2, -2, -2, 2], [-2, 2, 2, 2], [3, 3, 3, 3]],

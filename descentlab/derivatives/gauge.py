@@ -11,7 +11,7 @@ import numpy as np
 from ..core.objective import Objective
 from ..core.vocabulary import EPS, Array, norm
 from .noise import measure_noise
-from .probes import Aim, Fit, Probe, fit_step, gradient_probe, value_probe
+from .probes import Aim, Fit, Probe, Reading, fit_step, gradient_probe, value_or_nan, value_probe
 
 # The first probes are a few thousand times the rounding of x, or tiny beside any likely unit.
 _FIRST_STEP, _FIRST_STEP_FROM_ZERO = 1e-12, 1e-14
@@ -48,11 +48,14 @@ class Gauge:
         expected = self.noise_at(fun)
         near = np.maximum(1e-3 * np.abs(x - self._start), 1e-6 * np.abs(x))
         longest = near / math.sqrt(max(1e5 * expected, EPS * 1e-10 * self.fall(fun)))
-        self.lengths = np.where(self.seen & (0 < longest), np.minimum(self.lengths, longest), self.lengths)
+        self.lengths = np.where(
+            self.seen & (longest > 0), np.minimum(self.lengths, longest), self.lengths
+        )
         bend = max(expected, self.rounding_bend(x) * 1e3)
         stride = np.where(self.seen, self.lengths, 0) * math.sqrt(bend)
         noise, _, widened = measure_noise(self.objective.trial_value, x, fun, stride, 5)
-        for _ in range(_MAX_NARROWINGS):  # If the lengths are stale, f's own shape passes for noise.
+        # If the lengths are stale, f's own shape passes for noise.
+        for _ in range(_MAX_NARROWINGS):
             if noise <= 100 * expected or widened > 1:
                 break
             stride /= 100
@@ -101,18 +104,35 @@ class Gauge:
             return value_probe(self.objective, x, fun)
         return gradient_probe(self.objective, x, grad)
 
-    def fit_coordinates(self, probe: Probe, aim: Aim, longest: float) -> list[Fit | None]:
+    def fit_coordinates(
+        self, probe: Probe, aim: Aim, longest: float, at: tuple[Array, float] | None = None
+    ) -> list[Fit | None]:
         """Fit a step along each coordinate, and keep the lengths that it shows."""
         root, fits = math.sqrt(aim.bend), []
         for i, length in enumerate(self.lengths.tolist()):
             step = np.zeros(self.lengths.size)
             step[i] = length * root
-            fits.append(fit := fit_step(probe, step, aim, longest))
+            fit = fit_step(probe, step, aim, longest)
+            if fit and fit.seen and not self.seen[i] and self._is_rounding(fit.reading, at):
+                fit = fit._replace(seen=False)
+            fits.append(fit)
             if fit and fit.seen:
                 self.lengths[i], self.seen[i] = length * _unit_factor(fit, aim), True
             elif fit and longest == ANY_LENGTH:
                 self.seen[i] = False
         return fits
+
+    def _is_rounding(self, reading: Reading, at: tuple[Array, float] | None) -> bool:
+        """Whether f disowns a bend that only the gradient showed, as for an unused parameter."""
+        if at is None or reading.change is None or abs(reading.slope) >= 5 * abs(reading.bend):
+            return False
+        x, fun = at
+        times = max(math.sqrt(1e4 * self.noise_at(fun) / abs(reading.bend)), 1.0)
+        for t in (times, -times):
+            rise = value_or_nan(self.objective, x + t * reading.step) - fun
+            if not math.isnan(rise):
+                return min(abs(rise), abs(rise - t * reading.slope)) < t * t * abs(reading.bend) / 8
+        return True
 
     def fit_axes(self, probe: Probe, aim: Aim, longest: float) -> list[Fit | None]:
         """As `fit_coordinates`, along the present axes."""

@@ -5,12 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.vocabulary import EPS, Array, Stop, norm
+from ..core.vocabulary import EPS, Array, norm
 from .gauge import Gauge
+from .noise import measure_noise
+from .probes import value_or_nan
 
 _STRIDE = 3.0
 _MAX_LOOKS = 34  # Out to 1e16 times the first step.
 _MAX_HALVINGS = 12
+_MAX_RETREATS = 3
+_NEARBY = 2e-3  # Of the distance to a dip. One that strides of 3 can find is far wider.
 
 
 class Outlook(NamedTuple):
@@ -30,7 +34,7 @@ def look(gauge: Gauge, x: Array, fun: float, step: Array, rise: float) -> Outloo
     level, t, lowest, at, beyond, rose = 0.0, 1.0, 0.0, 0.0, math.inf, False
     halvings = 0
     for _ in range(_MAX_LOOKS + _MAX_HALVINGS):
-        change, blur = _value(gauge, x + t * step) - fun, rounding * t * t
+        change, blur = value_or_nan(gauge.objective, x + t * step) - fun, rounding * t * t
         if change < min(1.01 * lowest, -noise - blur):
             lowest, at = change, t
         if change <= rise + blur:
@@ -50,12 +54,28 @@ def look(gauge: Gauge, x: Array, fun: float, step: Array, rise: float) -> Outloo
     return Outlook(rose, beyond if rose else level, -lowest, at)
 
 
-def _value(gauge: Gauge, x: Array) -> float:
-    """So far from the run's path, whatever f objects to is just the end of its domain."""
-    try:
-        value = gauge.objective.value(x)
-    except Stop:
-        raise
-    except Exception:
-        return math.nan
-    return value if math.isfinite(value) else math.nan
+def is_real(gauge: Gauge, x: Array, fun: float, step: Array) -> bool:
+    """Whether the change at x + step is f's shape. Far out, rounding and underflow fake one.
+
+    Rounding is ragged, or else a staircase whose stairs grow in proportion to the distance.
+    """
+
+    def change(t: Array) -> float:
+        return value_or_nan(gauge.objective, x + t[0] * step) - fun
+
+    t = np.ones(1)
+    full = size = change(t)
+    if abs(change(1e4 * t) - size) < abs(size) / 10:
+        return True  # Another level, which lasts.
+    for _ in range(_MAX_RETREATS):
+        noise, variation, _ = measure_noise(change, t, size, _NEARBY * t, 1)
+        if variation and noise >= abs(size) / 20:  # Ragged, or a narrow dip that is far away.
+            finer, variation, _ = measure_noise(change, t, size, _NEARBY**2 * t, 1)
+            return bool(variation) and finer < 1e-6 * abs(size) and not math.isnan(change(1.05 * t))
+        if variation:
+            return True
+        if math.isnan(change(t * (1 + _NEARBY))):
+            return False
+        if abs(size := change(t := t / 2)) < 1e-3 * abs(full) > 1e3 * gauge.noise_at(fun):
+            return True  # One clean step to another level.
+    return False

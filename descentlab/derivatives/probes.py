@@ -97,3 +97,14 @@ def _read(probe: Probe, step: Array, guarded: bool) -> Reading:
         if not guarded or isinstance(error, Stop):
             raise
         return Reading(step, math.nan, math.nan)
+
+
+def value_or_nan(objective: Objective, x: Array) -> float:
+    """Off the run's path, whatever f objects to is just the end of its domain."""
+    try:
+        value = objective.value(x)
+    except Stop:
+        raise
+    except Exception:
+        return math.nan
+    return value if math.isfinite(value) else math.nan

@@ -69,7 +69,8 @@ def survey(gauge: Gauge, x: Array, fun: float, grad: Array, near: float) -> Surv
     by_values = not gauge.objective.gradient_given
     probe, bend = gauge.probe(x, fun, grad), gauge.bend_for(x, fun, 1 + by_values)
     least = max(gauge.least_bend(x), 1e3 * gauge.noise_at(fun) * by_values)
-    found = best = None
+    found: Survey | None = None
+    best: Survey | None = None
     change = 1e-2  # Narrower steps cure truncation. If they make things worse, it was noise.
     for _ in range(_MAX_ROUNDS):
         last, found = found, _one_round(gauge, probe, x, fun, gauge.aim(fun, bend, _SLACK), found)
@@ -109,7 +110,7 @@ def _one_round(
 ) -> Survey | None:
     fits: list[Fit | None] = []
     if last is None:
-        fits, flat = gauge.fit_coordinates(probe, aim, ANY_LENGTH), []
+        fits, flat = gauge.fit_coordinates(probe, aim, ANY_LENGTH, (x, fun)), []
     else:
         flat, root = list(last.flat), math.sqrt(aim.bend)
         for axis in last.axes.T:
@@ -124,9 +125,23 @@ def _one_round(
         else:
             flat.append(fit.reading.step / fit.factor)
     if not readings:
-        return Survey(np.zeros((x.size, 0)), *[np.zeros(0)] * 3, tuple(flat), aim.bend)
+        none = np.zeros(0)
+        return Survey(np.zeros((x.size, 0)), none, none, none, tuple(flat), aim.bend)
     found = _decompose(readings, *_twice(gauge, probe, x, fun, readings), aim.bend)
-    return found and replace(found, flat=tuple(flat))
+    return found and _apart_from_flat(found, flat, gauge.lengths)
+
+
+def _apart_from_flat(found: Survey, flat: list[Array], lengths: Array) -> Survey:
+    """Axes with no part along a flat direction, or noise would push x along it without end."""
+    reach = np.linalg.norm(found.axes / lengths[:, None], axis=0)
+    kept = (reach**2 <= 10 * _THINNEST) | (found.errors <= AGREEMENT)
+    flat = [*flat, *(found.axes[:, ~kept] / reach[~kept] * math.sqrt(found.bend)).T]
+    axes = found.axes[:, kept]
+    if flat:
+        basis = np.linalg.qr(np.array(flat).T / lengths[:, None])[0]
+        axes = axes - lengths[:, None] * (basis @ (basis.T @ (axes / lengths[:, None])))
+    parts = found.signs[kept], found.slopes[kept], found.errors[kept]
+    return Survey(axes, *parts, tuple(flat), found.bend, found.spread)
 
 
 def _twice(

@@ -1,17 +1,19 @@
 """Functions typed as formulas. The text is parsed against a fixed grammar and never executed."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+import warnings
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any
 
 from numpy.typing import ArrayLike
 
 from ..core.problem import Problem
+from ..core.vocabulary import Kind, Result, as_start
 from ..extras import import_extra
-from .limits import FormulaError
-from .parser import parse
-from .tree import render
+from .limits import FormulaError, FormulaWarning
+from .reading import read
 
-__all__ = ["Formula", "FormulaError", "from_formula"]
+__all__ = ["Formula", "FormulaError", "FormulaWarning", "from_formula"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -21,34 +23,57 @@ class Formula(Problem):
     derivatives: Callable[[int], dict[tuple[str, ...], str] | None] = field(kw_only=True)
 
     def __repr__(self) -> str:
-        return f"f({', '.join(self.variables)}) = {self.name}"
+        return f"{'max ' * self.maximise}f({', '.join(self.variables)}) = {self.name}"
+
+    def advised(self, result: Result) -> Result:
+        if self.maximise or not (
+            "unbounded below" in result.message or result.kind == Kind.MAXIMUM
+        ):
+            return result
+        return replace(result, message=f"{result.message} To maximise f, write max in front.")
 
 
-def from_formula(text: str, x0: ArrayLike | None = None) -> Formula:
+def from_formula(
+    text: str, x0: ArrayLike | None = None, *, let: Mapping[str, Any] | None = None
+) -> Formula:
     """The problem that a formula describes, with its exact gradient and Hessian.
 
-    Pass it to `minimize` in place of the function, or to `compare`. Its `variables` give the
-    order of the coordinates. Raises `FormulaError`, a ValueError, if the text is not a formula,
-    is ambiguous, or is past a limit. Needs the ``formula`` extra.
+    The text may be plain or LaTeX, with sums, matrix forms, and min or max in front. `let` gives
+    parameters their values: numbers, vectors or matrices. A d or n that it does not set is the
+    length of `x0`.
+
+    Pass the problem to `minimize` in place of the function, or to `compare`. Its `variables` give
+    the order of the coordinates. Raises `FormulaError`, a ValueError, if the text is not a
+    formula, is ambiguous, or is past a limit. Needs the ``formula`` extra.
     """
     if not isinstance(text, str):
         raise TypeError(f"the formula must be text, not {text!r:.60}")
+    size = None if x0 is None else as_start(x0, "x0").size
     try:
-        root, variables = parse(text)
+        reading = read(text, let, size)
         import_extra("sympy", "formula", "Differentiating a formula")
         from .calculus import Calculus
 
-        calculus = Calculus(root, variables)
+        calculus = Calculus(reading.tree, reading.variables)
     except FormulaError as error:
         raise FormulaError(error.cause, error.column, text) from None
     except RecursionError:
         raise FormulaError("the formula is nested too deeply to differentiate") from None
-    return Formula(
+    for doubt in reading.doubts:
+        warnings.warn(doubt, FormulaWarning, stacklevel=2)
+    formula = Formula(
         calculus.value,
-        x0,
+        None,
         calculus.gradient,
         calculus.hessian,
-        name=render(root),
-        variables=variables,
+        name=reading.understood,
+        variables=reading.variables,
+        maximise=reading.maximise,
         derivatives=calculus.as_text,
     )
+    try:
+        return formula if x0 is None else formula.starting_at(x0)
+    except ValueError as error:
+        too_short = len(reading.variables) > (size or 0)
+        hint = ". If one is a parameter, give it a value with --let (let= in Python)" * too_short
+        raise ValueError(f"{error}{hint}") from None

@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from ..core.vocabulary import Array
 from . import symbolic
 from .evaluator import compile_values
-from .tree import Node
+from .tree import Node, walk
 
 _MAX_READABLE_LENGTH = 200
 
@@ -20,7 +20,7 @@ class Calculus:
         symbols = [sympy.Symbol(name) for name in variables]
         expression = symbolic.build(root)
         self._gradient, self._hessian = symbolic.derivatives(expression, symbols)
-        self._value_at = compile_values([expression], symbols)
+        self._value_at = compile_values([expression], symbols, keep_digits=False)
         self._gradient_at = compile_values(self._gradient, symbols)
         self._entries_at = compile_values([sympy.Integer(0), *self._hessian.values()], symbols)
         self._layout = np.zeros((len(symbols), len(symbols)), int)
@@ -47,9 +47,10 @@ class Calculus:
             pairs = [(i, j) for i in range(size) for j in range(i, size)]
             entries = {pair: self._hessian.get(pair, sympy.Integer(0)) for pair in pairs}
         texts = {}
+        decimals = any(n.kind == "number" and float(n.text) % 1 for n in walk(self._root))
         for position, entry in entries.items():
             parts = zip(range(_MAX_READABLE_LENGTH), sympy.preorder_traversal(entry), strict=False)
             if len(list(parts)) == _MAX_READABLE_LENGTH:  # Printing a large one takes seconds.
                 return None
-            texts[tuple(self._variables[k] for k in position)] = symbolic.as_text(entry)
+            texts[tuple(self._variables[k] for k in position)] = symbolic.as_text(entry, decimals)
         return texts if max(map(len, texts.values())) <= _MAX_READABLE_LENGTH else None

@@ -4,7 +4,10 @@ MAX_LENGTH = 4_000
 MAX_NESTING = 30
 MAX_VARIABLES = 100
 MAX_EXPONENT = 1_000
-MAX_HESSIAN_SIZE = 100_000  # Operations, as `tree.hessian_size` estimates them.
+MAX_TERMS = 10_000  # Of all sums and products together.
+MAX_EXPANDED_SIZE = 100_000  # Operations, once sums and matrix products are written out.
+MAX_ENTRIES = 2_500  # Of one vector or matrix.
+MAX_HESSIAN_SIZE = 500_000  # Operations, as `tree.hessian_size` estimates them.
 
 _CONTEXT = 35
 
@@ -28,3 +31,16 @@ class FormulaError(ValueError):
 def ambiguous(what: str, first: str, second: str, column: int, remedy: str = "") -> FormulaError:
     remedy = remedy or "write the one you mean"
     return FormulaError(f"{what} is ambiguous: it could be {first} or {second}; {remedy}", column)
+
+
+class FormulaWarning(UserWarning):
+    """A formula that was accepted, but may not be what was meant."""
+
+
+def how_to_set(name: str) -> str:
+    return f"give it a value with --let {name}=VALUE (let= in Python)"
+
+
+def over_limit(what: str, limit: int, column: int | None = None) -> FormulaError:
+    remedy = "write the function in Python for descentlab.minimize"
+    return FormulaError(f"{what} would be over the limit of {limit:,}; {remedy}", column)

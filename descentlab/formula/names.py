@@ -4,93 +4,95 @@ import difflib
 import re
 from collections.abc import Collection, Sequence
 
-from .limits import MAX_VARIABLES, FormulaError, ambiguous
+from .limits import FormulaError, ambiguous, how_to_set
 from .tokens import Token
 from .vocabulary import CONSTANTS, FUNCTIONS, GREEK, NOT_SMOOTH
 
 _LONGEST_SPLIT = 24  # A longer word is one name.
+_LONGEST_PRODUCT = 3  # Letters that are surely a product, where names are single letters.
 
 
-def resolve(tokens: list[Token]) -> tuple[list[Token], tuple[str, ...]]:
-    """The tokens after any header, with the words resolved, and the variables in order."""
-    tokens = [t._replace(text=_canonical(t.text)) if t.kind == "word" else t for t in tokens]
-    declared, tokens = _split_header(tokens)
+def resolve(
+    tokens: list[Token], declared: Sequence[str], given: Collection[str], by_letter: bool
+) -> list[Token]:
+    """The tokens with their words resolved.
+
+    `given` are the names of parameters and indices. `by_letter` is for LaTeX, sums and matrix
+    forms, in which xy is a product.
+    """
     words = {token.text for token in tokens if token.kind == "word"}
-    known = set(declared or filter(_is_plainly_variable, words))
+    known = {*(declared or filter(_is_plainly_variable, words)), *given}
+    subscripts = {word.removeprefix(stem_of(word)) for word in words}
+    known |= {name + subscript for name in (*declared, *given) for subscript in subscripts}
     resolved: list[Token] = []
     for token, following in zip(tokens, [*tokens[1:], tokens[-1]], strict=True):
-        if token.kind == "word":
-            pieces = _read_word(token, following.kind == "(", known, words, bool(declared))
-            resolved += [_named(piece, token, first=k == 0) for k, piece in enumerate(pieces)]
-        else:
+        if token.kind != "word":
             resolved.append(token)
-    variables = declared or sorted({t.text for t in resolved if t.kind == "variable"}, key=_natural)
-    if len(variables) > MAX_VARIABLES:
-        raise FormulaError(f"{len(variables)} variables are more than the limit of {MAX_VARIABLES}")
-    return resolved, tuple(variables)
+            continue
+        pieces = _split(token.text, known)
+        # Three letters before a bracket are more likely a function that we lack, such as erf.
+        called = following.kind == "("
+        product = (by_letter or set(pieces) & set(given)) and not (called and len(pieces) > 2)
+        if token.text in given:
+            pieces = [token.text]
+        elif not (product and _are_letters(pieces, known, bool(declared))):
+            pieces = _read_word(token, called, known, words, declared)
+        resolved += [_named(piece, token, k == 0, given) for k, piece in enumerate(pieces)]
+    return resolved
 
 
-def _canonical(word: str) -> str:
+def _are_letters(pieces: list[str], known: Collection[str], declared: bool) -> bool:
+    word, kinds = "".join(pieces), set(map(kind_of, pieces))
+    unknown = [piece for piece in pieces if kind_of(piece) == "variable" and piece not in known]
+    named = word.lower() in (*GREEK, *NOT_SMOOTH)
+    short = len(pieces) <= _LONGEST_PRODUCT and not (declared and unknown)
+    return not named and "function" not in kinds and (short or not unknown)
+
+
+def stem_of(name: str) -> str:
+    return name.rstrip("0123456789")
+
+
+def canonical(word: str) -> str:
     """x_1, x_{1}, x[1] and x01 all become x1."""
     match = re.fullmatch(r"(.+?)_?[{\[]?0*([0-9]+)[}\]]?", word)
     return "".join(match.groups()) if match else word
 
 
-def _natural(name: str) -> tuple[str, str, int, str]:
-    stem = name.rstrip("0123456789")
+def natural_order(name: str) -> tuple[str, str, int, str]:
+    stem = stem_of(name)
     return stem.casefold(), stem.swapcase(), len(name), name
 
 
-def _kind(word: str) -> str:
+def kind_of(word: str) -> str:
     if word.lower() in FUNCTIONS:
         return "function"
     return "constant" if word in CONSTANTS or word.lower() == "pi" else "variable"
 
 
-def _named(piece: str, word: Token, first: bool) -> Token:
-    kind = _kind(piece)
+def _named(piece: str, word: Token, first: bool, given: Collection[str]) -> Token:
+    kind = "variable" if piece in given else kind_of(piece)
     text = piece if kind == "variable" else piece.lower()
     return Token(kind, text, word.column, word.spaced and first)
 
 
 def _is_plainly_variable(word: str) -> bool:
-    stem = word.partition("_")[0].rstrip("0123456789")
-    return _kind(word) == "variable" and (len(stem) == 1 or stem.lower() in GREEK)
-
-
-def _split_header(tokens: list[Token]) -> tuple[list[str], list[Token]]:
-    """Take off ``f(u, v) =`` or ``f =``."""
-    kinds = [token.kind for token in tokens]
-    if "=" not in kinds:
-        return [], tokens
-    at = kinds.index("=")
-    header, body = tokens[:at], tokens[at + 1 :]
-    shape = " ".join(kinds[:at])
-    if not re.fullmatch(r"word( \( word( , word)* \))?", shape) or (
-        at == 1 and any(token.text == header[0].text for token in body)
-    ):
-        cause = "'=' may only follow a header such as f(x, y); give a function, not an equation"
-        raise FormulaError(cause, tokens[at].column)
-    declared: list[str] = []
-    for token in header[2::2]:
-        if _kind(token.text) != "variable":
-            raise FormulaError(
-                f"{token.text} is a {_kind(token.text)}, not a variable", token.column
-            )
-        if token.text in declared:
-            raise FormulaError(f"{token.text} is in the header twice", token.column)
-        declared.append(token.text)
-    return declared, body
+    stem = stem_of(word.partition("_")[0])
+    return kind_of(word) == "variable" and (len(stem) == 1 or stem.lower() in GREEK)
 
 
 def _read_word(
-    token: Token, called: bool, known: Collection[str], words: Collection[str], declared: bool
+    token: Token,
+    called: bool,
+    known: Collection[str],
+    words: Collection[str],
+    declared: Sequence[str],
 ) -> list[str]:
     word, column = token.text, token.column
-    if _kind(word) == "function" and word[0] in known and word[1:].lower() in FUNCTIONS:
+    if kind_of(word) == "function" and word[0] in known and word[1:].lower() in FUNCTIONS:
         product = f"{word[0]}*{word[1:]}(...)"
         raise ambiguous(word, product, f"arc{word[1:]}(...)", column)
-    if _kind(word) != "variable" or word in known:
+    if kind_of(word) != "variable" or word in known:
         return [word]
     if word.lower() in NOT_SMOOTH and called:
         raise FormulaError(f"{word} is not smooth, and the methods need derivatives", column)
@@ -99,8 +101,8 @@ def _read_word(
         raise FormulaError(f"write {match[1]}({match[2]}...) with brackets", column)
 
     pieces = _split(word, known)
-    unknown = [piece for piece in pieces if _kind(piece) == "variable" and piece not in known]
-    functions = [k for k, piece in enumerate(pieces) if _kind(piece) == "function"]
+    unknown = [piece for piece in pieces if kind_of(piece) == "variable" and piece not in known]
+    functions = [k for k, piece in enumerate(pieces) if kind_of(piece) == "function"]
     ends_in_call = called and functions == [len(pieces) - 1]
     if not unknown and (ends_in_call or (declared and not functions)):
         return pieces
@@ -109,8 +111,9 @@ def _read_word(
         hint = f"did you mean {near[0]}? " if near else ""
         raise FormulaError(f"unknown function {word!r}; {hint}a product needs its * signs", column)
     if declared and not (functions and not unknown):
-        listing = ", ".join(sorted(known, key=_natural))
-        raise FormulaError(f"{word} is not among the header's variables: {listing}", column)
+        listing = ", ".join(sorted(declared, key=natural_order))
+        cause = f"{word} is not among the header's variables: {listing}"
+        raise FormulaError(f"{cause}. Add it there, or {how_to_set(unknown[0])}", column)
     if len(pieces) > 1 and (len(unknown) <= 1 or _shares_a_letter(word, words)):
         remedy = f"write the first, or name it in a header such as f({word}) ="
         raise ambiguous(word, _spelled_out(pieces), f"one variable named {word}", column, remedy)
@@ -119,7 +122,7 @@ def _read_word(
 
 def _shares_a_letter(word: str, words: Collection[str]) -> bool:
     """xy + yz has no lone letter, yet reads as products at least as easily as names."""
-    pairs = [w for w in words if len(w) == 2 and _kind(w) == "variable" and w.isalpha()]
+    pairs = [w for w in words if len(w) == 2 and kind_of(w) == "variable" and w.isalpha()]
     return word in pairs and any({*word} & {*other} for other in pairs if other != word)
 
 
@@ -134,8 +137,8 @@ def _split(word: str, known: Collection[str]) -> list[str]:
         options = []
         for start, (unknown, count, pieces) in best.items():
             piece = word[start:end]
-            recognised = piece in known or _kind(piece) != "variable"
-            if recognised or len(piece.rstrip("0123456789")) == 1:
+            recognised = piece in known or kind_of(piece) != "variable"
+            if recognised or len(stem_of(piece)) == 1:
                 options.append((unknown + (not recognised), count + 1, [*pieces, piece]))
         best[end] = min(options)
     return best[len(word)][2]
@@ -144,7 +147,7 @@ def _split(word: str, known: Collection[str]) -> list[str]:
 def _spelled_out(pieces: Sequence[str]) -> str:
     text = ""
     for piece in reversed(pieces):
-        if _kind(piece) == "function":
+        if kind_of(piece) == "function":
             text = f"{piece}({text or '...'})"
         else:
             text = f"{piece}*{text}" if text else piece

@@ -7,6 +7,7 @@ derivatives and nothing else, and only whole powers are left to SymPy's arithmet
 
 import math
 from collections import defaultdict
+from fractions import Fraction
 from functools import cache
 from typing import Any
 
@@ -20,7 +21,8 @@ from .vocabulary import FUNCTIONS
 
 Expr = Any  # SymPy has no type annotations.
 
-_LARGEST_EXACT = 10**15
+_LARGEST_EXACT = 10**700  # Holds any float's decimal digits, and keeps arithmetic quick.
+_LONGEST_PRINTED = 10**15
 
 
 class Inert(sympy.Function):
@@ -34,6 +36,13 @@ class Inert(sympy.Function):
     def fdiff(self, argindex: int = 1) -> Expr:
         variable, derivative = _derivative_of(type(self).__name__)
         return derivative.xreplace({variable: self.args[0]})
+
+
+class OddRoot(Inert):
+    """A root of odd degree, which is real for a negative argument too."""
+
+    def fdiff(self, argindex: int = 1) -> Expr:
+        return self ** (1 - self.args[1]) / self.args[1]
 
 
 class RealPower(Inert):
@@ -58,6 +67,8 @@ def _inert(name: str) -> Any:
 @cache
 def _derivative_of(name: str) -> tuple[Expr, Expr]:
     u = sympy.Dummy("u")
+    if name == "tanh":  # SymPy's 1 − tanh² is all cancellation for a large u.
+        return u, _inert("sech")(u) ** 2
     base = {"log2": 2, "log10": 10}.get(name)
     derivative = (sympy.log(u, base) if base else getattr(sympy, name)(u)).diff(u)
     derivative = derivative.replace(
@@ -73,13 +84,14 @@ def build(node: Node) -> Expr:
     parts = [build(child) for child in node.children]
     match node.kind:
         case "number":
-            value = float(node.text)
-            whole = value.is_integer() and value <= _LARGEST_EXACT
-            return sympy.Integer(int(value)) if whole else sympy.Float(value)
+            exact = Fraction(repr(float(node.text)))  # So that 0.1·0.1 is 0.01, and they cancel.
+            return sympy.Rational(exact.numerator, exact.denominator)
         case "constant" | "variable":
             return sympy.Symbol(node.text)
         case "call":
             return _inert(FUNCTIONS[node.text])(*parts)
+        case "odd-root":
+            return OddRoot(*parts)
         case "sum":
             expression = sympy.Add(*parts)
         case "product":
@@ -107,7 +119,7 @@ def _power(base: Expr, exponent: Expr, node: Node) -> Expr:
 
 
 def _within_limits(expression: Expr, node: Node) -> Expr:
-    """The expression, with a coefficient that has grown long turned into a float."""
+    """The expression, with a coefficient that has grown long rounded to a float."""
     coefficient, rest = expression.as_coeff_Mul()
     for factor in sympy.Mul.make_args(rest):
         if factor.is_Pow:
@@ -118,38 +130,58 @@ def _within_limits(expression: Expr, node: Node) -> Expr:
         )
     if coefficient.is_Rational and max(abs(coefficient.p), coefficient.q) <= _LARGEST_EXACT:
         return expression
-    return sympy.Float(size) * rest
+    return sympy.Rational(size) * rest
 
 
 def derivatives(expression: Expr, variables: list[Expr]) -> tuple[list[Expr], dict[Any, Expr]]:
     """The gradient, and the Hessian's upper triangle by (row, column), without its zeros."""
-    gradient = [sympy.Integer(0)] * len(variables)
-    hessian: dict[Any, Expr] = {}
-    for i, first in _partials(expression, variables, 0).items():
-        gradient[i] = first
-        hessian |= {(i, j): second for j, second in _partials(first, variables, i).items()}
-    return gradient, hessian
+    positions = {variable: k for k, variable in enumerate(variables)}
+
+    @cache
+    def partials(part: Expr) -> dict[int, Expr]:
+        """By each variable that `part` holds. SymPy's own `diff` repeats shared work."""
+        if part in positions:
+            return {positions[part]: sympy.Integer(1)}
+        terms = defaultdict(list)
+        for k, argument in enumerate(part.args):
+            if inner := partials(argument):
+                outer = _outer_factors(part, k)
+                for position, derivative in inner.items():
+                    terms[position].append(sympy.Mul(*outer, derivative))
+        return {position: sympy.Add(*parts) for position, parts in terms.items()}
+
+    first = partials(expression)
+    gradient = [first.get(i, sympy.Integer(0)) for i in range(len(variables))]
+    rows = ((i, sorted(partials(entry).items())) for i, entry in enumerate(gradient))
+    return gradient, {(i, j): entry for i, row in rows for j, entry in row if j >= i}
 
 
-def _partials(expression: Expr, variables: list[Expr], first: int) -> dict[int, Expr]:
-    """By each variable in use from `first` on. SymPy is spared the factors that do not hold it."""
-    positions = {variable: k for k, variable in enumerate(variables) if k >= first}
-    terms = defaultdict(list)
-    for term in sympy.Add.make_args(expression):
-        factors = [(factor, factor.free_symbols) for factor in sympy.Mul.make_args(term)]
-        for variable in term.free_symbols & positions.keys():
-            varying = sympy.Mul(*(factor for factor, used in factors if variable in used))
-            fixed = (factor for factor, used in factors if variable not in used)
-            terms[positions[variable]].append(sympy.Mul(*fixed, varying.diff(variable)))
-    return {position: sympy.Add(*terms[position]) for position in sorted(terms)}
+def _outer_factors(part: Expr, k: int) -> tuple[Expr, ...]:
+    """The factors of the derivative of `part` by its argument k."""
+    if part.is_Add:
+        return ()
+    if part.is_Mul:
+        return (*part.args[:k], *part.args[k + 1 :])
+    if part.is_Pow:
+        return (part.exp * part.base ** (part.exp - 1),)
+    return (part.fdiff(k + 1),)
 
 
 class _Printer(StrPrinter):
     def _print_RealPower(self, power: Expr) -> str:
         return "^".join(self.parenthesize(part, PRECEDENCE["Pow"]) for part in power.args)
 
+    def _print_OddRoot(self, root: Expr) -> str:
+        return f"\\sqrt[{root.args[1]}]{{{self._print(root.args[0])}}}"
 
-def as_text(expression: Expr) -> str:
-    """In the notation that formulas are typed in."""
-    text: str = _Printer({"full_prec": False}).doprint(expression)
+
+def as_text(expression: Expr, decimals: bool) -> str:
+    """In the notation that formulas are typed in. `decimals` writes 21/5 as 4.2."""
+    floats = {
+        number: sympy.Float(number)
+        for number in expression.atoms(sympy.Rational)
+        if max(abs(number.p), number.q) > _LONGEST_PRINTED
+        or (decimals and number.q > 1 and _LONGEST_PRINTED % number.q == 0)
+    }
+    text: str = _Printer({"full_prec": False}).doprint(expression.xreplace(floats))
     return text.replace("**", "^").replace("log(", "ln(")

@@ -1,6 +1,7 @@
 """The parsed formula: how it reads back, and whether it is within the limits."""
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from .limits import MAX_EXPONENT, FormulaError
@@ -8,7 +9,12 @@ from .vocabulary import FUNCTIONS, WITH_MATH
 
 
 class Node(NamedTuple):
-    """`kind` is number, constant, variable, sum, product, negative, reciprocal, power or call."""
+    """A formula, or a part of one.
+
+    Written out, `kind` is number, constant, variable, sum, product, negative, reciprocal, power,
+    call or odd-root. As parsed it may also be ∑, ∏, size (a limit left out), entry, root,
+    transpose, dotted (a factor after ·), norm, matrix or row.
+    """
 
     kind: str
     column: int
@@ -16,7 +22,14 @@ class Node(NamedTuple):
     children: tuple["Node", ...] = ()
 
 
-_BINDING = {"sum": 1, "negative": 2, "product": 3, "reciprocal": 3, "power": 4}
+def walk(node: Node) -> Iterator[Node]:
+    pending = [node]
+    while pending:
+        yield (node := pending.pop())
+        pending += reversed(node.children)
+
+
+_BINDING = {"sum": 1, "∑": 2, "∏": 2, "negative": 2, "product": 3, "reciprocal": 3, "power": 4}
 _TIGHTEST = 5
 
 
@@ -30,10 +43,7 @@ def render(node: Node, binding: int = 0) -> str:
                 for c in children[1:]
             )
         case "product":
-            text = render(children[0], 3) + "".join(
-                f"/{render(c.children[0], 4)}" if c.kind == "reciprocal" else f"*{render(c, 4)}"
-                for c in children[1:]
-            )
+            text = render(children[0], 3) + "".join(map(_later_factor, children[1:]))
         case "negative":
             text = f"-{render(children[0], 3)}"
         case "reciprocal":
@@ -42,9 +52,31 @@ def render(node: Node, binding: int = 0) -> str:
             text = "^".join(render(child, _TIGHTEST) for child in children)
         case "call":
             text = f"{'ln' if node.text == 'log' else node.text}({render(children[0])})"
+        case "∑" | "∏":
+            last = "" if children[2].kind == "size" else f"^{{{render(children[2])}}}"
+            word = "sum" if node.kind == "∑" else "prod"
+            text = f"{word}_{{{node.text}={render(children[1])}}}{last} {render(children[0], 3)}"
+        case "entry":
+            text = f"{node.text}_{{{', '.join(map(render, children))}}}"
+        case "root" | "odd-root":
+            text = f"\\sqrt[{render(children[1])}]{{{render(children[0])}}}"
+        case "transpose":
+            text = f"{render(children[0], _TIGHTEST)}'"
+        case "dotted":
+            text = render(children[0], 4)
+        case "norm":
+            text = f"||{render(children[0])}||"
+        case "matrix":
+            text = f"[{'; '.join(', '.join(map(render, row.children)) for row in children)}]"
         case _:
             text = node.text
     return f"({text})" if _BINDING.get(node.kind, _TIGHTEST) < binding else text
+
+
+def _later_factor(factor: Node) -> str:
+    if factor.kind == "reciprocal":
+        return f"/{render(factor.children[0], 4)}"
+    return f"*{render(factor, 4)}"
 
 
 def check_exponent(exponent: float, column: int) -> None:
@@ -87,30 +119,32 @@ def _fold(node: Node, values: list[float]) -> float:
             return 1 / values[0]
         case "power":
             return math.pow(*values)
+        case "odd-root":
+            return float(WITH_MATH["OddRoot"](*values))
     return float(WITH_MATH[FUNCTIONS[node.text]](values[0]))
 
 
 def hessian_size(root: Node) -> int:
     """Roughly how many operations the Hessian has, without differentiating.
 
-    Each occurrence of a variable gives the gradient one term, made of the factors that the chain
-    and product rules collect above it. Each variable in that term gives the Hessian one more.
+    A function or a product gives a term for each pair of the variables under it, and each term
+    holds the factors that the chain and product rules have collected.
     """
+    total = 0
 
-    def measure(node: Node) -> tuple[int, int, list[tuple[int, int]]]:
-        """The node's size, its variable occurrences, and both for each term of its gradient."""
+    def measure(node: Node) -> tuple[set[str], int]:
+        """The node's variables, and the factors in a term of its gradient."""
+        nonlocal total
         if node.kind == "variable":
-            return 1, 1, [(1, 0)]
-        parts = [measure(child) for child in node.children]
-        size, uses = 1 + sum(part[0] for part in parts), sum(part[1] for part in parts)
-        terms = []
-        for child_size, child_uses, child_terms in parts:
-            if node.kind in ("sum", "negative"):
-                terms += child_terms
-            elif node.kind == "product":
-                terms += [(s + size - child_size, u + uses - child_uses) for s, u in child_terms]
-            else:
-                terms += [(s + size, u + uses) for s, u in child_terms]
-        return size, uses, terms
+            return {node.text}, 0
+        parts = [part for child in node.children if (part := measure(child))[0]]
+        names = set[str]().union(*(names for names, _ in parts))
+        factors = max((factors for _, factors in parts), default=0)
+        linear = node.kind in ("sum", "negative") or (node.kind == "product" and len(parts) == 1)
+        if not linear:
+            factors += len(parts)
+            total += sum(len(names) for names, _ in parts) ** 2 * factors
+        return names, factors
 
-    return sum(size * uses for size, uses in measure(root)[2])
+    measure(root)
+    return total

@@ -23,13 +23,17 @@ GREEK = {"alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "
 GREEK |= {"lambda", "mu", "nu", "rho", "sigma", "tau", "upsilon", "phi", "chi", "psi", "omega"}
 
 
+def _odd_root(u: Any, degree: float) -> Any:
+    return abs(u) ** (1 / degree) * (-1 if u < 0 else 1)
+
+
 def _values(functions: dict[str, Callable[..., Any]], number: type) -> dict[str, Any]:
     def reciprocal(function: Callable[..., Any]) -> Callable[[float], Any]:
         return lambda u: 1 / function(u)
 
     reciprocals = {name: reciprocal(functions[other]) for name, other in _RECIPROCAL.items()}
     constants = {name: number(value) for name, value in (CONSTANTS | {"inf": math.inf}).items()}
-    return functions | reciprocals | constants
+    return functions | reciprocals | constants | {"OddRoot": _odd_root, "hypot": math.hypot}
 
 
 # Python's floats are fast but raise outside a domain, where NumPy's give NaN or a signed ∞.

@@ -123,6 +123,7 @@ FAMILIES: Mapping[str, tuple[Listing, ...]] = {
         Listing(tuned.LBFGS, "limited memory: the default for large n"),
         Listing(tuned.CG, "conjugate gradients: the least memory"),
         Listing(tuned.NEWTON, "leaves saddles: the default with a Hessian"),
+        Listing(tuned.NEWTON_CG, "truncated Newton: for sparse Hessians and products"),
     ),
 }
 METHODS: Mapping[str, Method] = MappingProxyType(

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from ..core.checks import require_between
+from ..core.checks import require_between, require_count
 from ..core.diagnosis import finite_or_inf
 from ..core.iterate import Iterate
 from ..core.line import Condition, Line
@@ -12,7 +12,6 @@ from ..core.vocabulary import EPS, Event, norm
 from .conditions import ARMIJO, Armijo, Curvature, StrongCurvature
 from .interpolation import Trial, clamp_between, cubic_minimum, quadratic_minimum, secant_zero
 
-MAX_TRIALS = 60
 NOISE = 1e-10  # Changes in f below this fraction of |f| are not trusted.
 NOISE_AFTER_FAILURE = 1e-6  # Hager and Zhang's ε.
 MAX_BLIND_STEPS = 20
@@ -39,10 +38,12 @@ class ApproximateWolfe(Rule):
     c1: float = 1e-4
     c2: float = 0.9
     near_exact: bool = False
+    max_trials: int = 60
 
     def __post_init__(self) -> None:
         require_between("c1", self.c1, 0, 0.5)
         require_between("c2", self.c2, self.c1, 1)
+        require_count("max_trials", self.max_trials, 1)
 
     def conditions(self) -> tuple[Condition, ...]:
         return Armijo(self.c1), (StrongCurvature if self.near_exact else Curvature)(self.c2)
@@ -73,7 +74,7 @@ class ApproximateWolfe(Rule):
         noise = max(NOISE * abs(start.value), allowance.noise)
         high: Trial | None = None
         t = _parabola_step(line, start) if self.near_exact and -start.slope > 100 * noise else 1.0
-        for count in range(MAX_TRIALS):
+        for count in range(int(self.max_trials)):
             value = line.value(t)
             level = abs(value - start.value) <= noise and value <= allowance.ceiling
             enough = start.value + self.c1 * t * start.slope
@@ -91,7 +92,7 @@ class ApproximateWolfe(Rule):
                 else:
                     high = trial
             if high is None:
-                t = _extend(behind, low, count, noise)
+                t = _extend(start, behind, low, count, noise)
                 continue
             t = _interpolate(low, high, count, noise)
             narrow = low.value < start.value - noise and high.t - low.t < 0.01 * low.t
@@ -141,8 +142,10 @@ def _stationary_point(a: Trial, b: Trial, noise: float) -> float:
     return secant_zero(a, b) if abs(a.value - b.value) <= 100 * noise else cubic_minimum(a, b)
 
 
-def _extend(behind: Trial, ahead: Trial, count: int, noise: float) -> float:
+def _extend(start: Trial, behind: Trial, ahead: Trial, count: int, noise: float) -> float:
     longest = ahead.t * 10 * 4.0 ** min(count, 10)
+    if ahead.slope < 1.2 * start.slope:  # f bends on this scale, so a leap could clear a valley.
+        longest = ahead.t * 3 * 2.0 ** max(count - 8, 0)
     guess = _stationary_point(behind, ahead, noise)
     if not guess > ahead.t:
         guess = secant_zero(behind, ahead)

@@ -71,7 +71,10 @@ class Explanation:
 
     def _point(self) -> str:
         working, problem = self._working, self.problem
-        shown = {"x": working.x, "f(x)": self._users_value(working.fun), "g": working.grad}
+        shown: dict[str, Any] = {"x": working.x, "f(x)": self._users_value(working.fun)}
+        if problem.maximise:
+            shown["gradient of f"] = 0.0 - working.grad
+        shown["g"] = working.grad
         hess = working.hess
         if hess is None and callable(problem.hess) and working.x.size <= _MAX_SHOWN_HESSIAN:
             with np.errstate(all="ignore"):
@@ -97,7 +100,8 @@ class Explanation:
         if len(attempts) == 1 and not attempts[0].tests:
             return heading
         tests = dict.fromkeys(test.inequality for attempt in attempts for test in attempt.tests)
-        lines = [heading, f"  phi(t) = f(x + t d), so phi(0) = {quantity(working.fun, 8)}"]
+        sign = "-" * self.problem.maximise
+        lines = [heading, f"  phi(t) = {sign}f(x + t d), so phi(0) = {quantity(working.fun, 8)}"]
         lines += [f"  {test.name}: {test.left} <= {test.right}" for test in tests]
         numbered, note = list(enumerate(attempts, 1)), ""
         rows = [row for number, attempt in numbered for row in _trial_rows(number, attempt)]

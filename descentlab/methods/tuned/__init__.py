@@ -1,12 +1,14 @@
-"""Our best engineering on the same loop: `bfgs`, `lbfgs`, `cg` and `newton`."""
+"""Our best engineering on the same loop: `bfgs`, `lbfgs`, `cg`, `newton` and `newton-cg`."""
 
 from ...core.solver import Method
 from ...searches.approximate_wolfe import ApproximateWolfe
 from .conjugate import DaiKou
 from .newton import SaddleFreeNewton
+from .newton_cg import TruncatedNewton
 from .quasi_newton import LimitedMemoryBFGS, ScaledBFGS
 
 BFGS = Method(ScaledBFGS(), ApproximateWolfe(), "bfgs")
 LBFGS = Method(LimitedMemoryBFGS(), ApproximateWolfe(), "lbfgs")
 CG = Method(DaiKou(), ApproximateWolfe(c2=0.2, near_exact=True), "cg")
 NEWTON = Method(SaddleFreeNewton(), ApproximateWolfe(), "newton")
+NEWTON_CG = Method(TruncatedNewton(), ApproximateWolfe(), "newton-cg")

@@ -11,7 +11,7 @@ from ...core.vocabulary import EPS, Array, Event, norm
 from .cholesky import Solver, positive_definite_solver
 from .rule import Learning, TunedRule, first_length
 
-_FIRST_TRUST = 1e3  # A first Newton step this much longer than the scales suggest is noise in H.
+FIRST_TRUST = 8.0  # A first Newton step much longer than the scales suggest has yet to earn it.
 
 
 class _Last(NamedTuple):
@@ -42,7 +42,7 @@ class SaddleFreeNewton(TunedRule):
             d = solve(-g)
             if -np.inf < g.dot(d) < 0:
                 length = norm(d)
-                if last is None and (known.metric is None or length <= _FIRST_TRUST * radius):
+                if last is None and (known.metric is None or length <= FIRST_TRUST * radius):
                     return d
                 if last is not None and length <= 2 * radius:
                     return _with_third_order(d, known, hess - last.hess, solve)

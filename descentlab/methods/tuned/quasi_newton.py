@@ -1,12 +1,14 @@
 """BFGS with a dense inverse, and with limited memory."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from ...core.checks import require_count
-from ...core.iterate import Iterate
+from ...core.iterate import Iterate, Metric
 from ...core.solver import Traits
 from ...core.vocabulary import Array
 from .rule import Learning, TunedRule, gradient_step
@@ -53,6 +55,10 @@ class _DenseInverse:
         weights[0, 1] = weights[1, 0] = -1 / sy
         self.matrix += basis.T.dot(weights.dot(basis))
 
+    def direction(self, grad: Array) -> Array:
+        d: Array = (grad if self.matrix is None else self.matrix.dot(grad)) * -self.scale
+        return d
+
 
 @dataclass(frozen=True)
 class ScaledBFGS(TunedRule):
@@ -71,7 +77,7 @@ class ScaledBFGS(TunedRule):
             model.update(s, y, sy, sBs=-before.step * before.step * before.slope)
         if model.matrix is None:
             return gradient_step(here, known)
-        d: Array = model.matrix.dot(known.g) * -model.scale
+        d: Array = model.direction(known.g)
         return d
 
 
@@ -134,3 +140,17 @@ class LimitedMemoryBFGS(TunedRule):
         if 0 < sy < math.inf:
             model.update(s, y, sy)
         return model.direction(known.g) if model.count else gradient_step(here, known)
+
+
+def inverse_estimate(here: Iterate) -> Callable[[Array], Array]:
+    """v ↦ M v, for the M that `bfgs` or `lbfgs` holds at its last iterate. It can be pickled."""
+    with np.errstate(all="ignore"):
+        _ = here.direction  # Takes in the last step, and evaluates nothing.
+    known = here.state(Learning)
+    return partial(_inverse_times, known.model, known.metric)
+
+
+def _inverse_times(model: _DenseInverse | _RecentPairs, metric: Metric | None, v: Array) -> Array:
+    return (
+        -model.direction(v) if metric is None else -metric.step(model.direction(metric.gradient(v)))
+    )

@@ -59,7 +59,7 @@ STYLES = {
     "qn-dfp": Style("#6699CC", "v", _DASH),
     "qn-bfgs": Style("#225522", ">", "-"),
     "trust-dogleg": Style("#663333", "h", "-"),
-    "trust-steihaug": Style("#0077BB", "X", _DASH),
+    "trust-steihaug": Style("#BB8800", "X", _DASH),
     "newton-cg": Style("#994455", "d", _DOT),
     "bfgs": Style("#4477AA", "o", "-"),
     "lbfgs": Style("#44AA99", "s", _DASH),
@@ -103,7 +103,7 @@ def heading(title: str, width: float) -> str:
     return tidy(title, int(9 * width), lines=2)
 
 
-def new_figure(width: float, height: float, title: str = "", layout: str = "constrained") -> Figure:
+def new_figure(width: float, height: float, title: str = "", layout: Any = "constrained") -> Figure:
     figure = Sheet(figsize=(width, height), layout=layout)
     if title:
         place = {"y": 1 - 0.06 / height} if layout == "none" else {}

@@ -44,12 +44,11 @@ def draw_gradient_norms(axes: Axes, results: Sequence[Result]) -> None:
 
 def _label_decades(axes: Axes) -> None:
     """In plain characters, because typesetting each power as mathtext is slow."""
-
     axes.yaxis.set_major_formatter(_decade)
     axes.yaxis.set_minor_locator(NullLocator())
 
 
-def _decade(value: float, position: int) -> str:
+def _decade(value: float, position: float) -> str:
     power = f"{np.log10(abs(value) or 1):z.0f}".translate(_SUPERSCRIPTS)
     return f"{'−' if value < 0 else ''}10{power}" if value else "0"
 

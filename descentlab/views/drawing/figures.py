@@ -46,7 +46,7 @@ class _Page:
     def legend(self, height: float, entries: tuple[Any, Sequence[str]], columns: int) -> None:
         middle = 0.5, 1 - (self._used + height / 2) / self._height
         self._used += height
-        place = {"loc": "center", "bbox_to_anchor": middle, "columnspacing": 1.2}
+        place: dict[str, Any] = {"loc": "center", "bbox_to_anchor": middle, "columnspacing": 1.2}
         add_legend(self.figure, *entries, ncols=columns, **place)
 
 

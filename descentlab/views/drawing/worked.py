@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.patches import Circle
+from matplotlib.ticker import ScalarFormatter
 
 from ...core.iterate import Iterate, Setting
 from ...core.line import Line
@@ -20,6 +21,11 @@ from .canvas import LARGEST, LITERAL, tidy
 _POINTS = 400
 _SHOWN_STEPS = 4.0  # The axis runs to this many times the step taken, at most.
 _BLUE, _GREEN, _RED = "#0072B2", "#009E73", "#D55E00"
+
+
+class _Negated(ScalarFormatter):
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return super().__call__(-x, pos)
 
 
 def _line_of(problem: Problem, working: Working) -> Line:
@@ -44,6 +50,11 @@ def draw_search(axes: Axes, problem: Problem, working: Working) -> None:
     top = min(float(np.nanmax(values)), working.fun + 2 * depth)
     top = max(top, min(line.value(taken), LARGEST)) + 0.15 * depth
     limits = low - 0.15 * (top - low), top
+    if problem.maximise:  # The run minimised −f. Turned upside down, the picture is that of f.
+        limits = limits[::-1]
+        axes.yaxis.set_major_formatter(_Negated(useOffset=False))
+    axes.set_ylim(limits)
+    limits = min(limits), max(limits)
     axes.plot(ts, values, color=_BLUE, label="φ(t)")
     _draw_bounds(axes, line, working, ts)
     if working.conditions:
@@ -52,8 +63,7 @@ def draw_search(axes: Axes, problem: Problem, working: Working) -> None:
     _number_trials(axes, trials, heights, end, limits)
     if working.accepted:
         axes.plot(taken, line.value(taken), "*", color=_GREEN, ms=16, mec="0.2", label="step taken")
-    sign = "−" * problem.maximise
-    axes.set(xlim=(0, end), ylim=limits, xlabel="t", ylabel=f"φ(t) = {sign}f(x + t·d)")
+    axes.set(xlim=(0, end), xlabel="t", ylabel="φ(t) = f(x + t·d)")
     axes.grid(color="0.92", linewidth=0.6)
 
 
@@ -77,17 +87,19 @@ def _number_trials(
         (k, t, h) for k, (t, h) in enumerate(zip(trials, heights, strict=True), 1) if 0 < t <= end
     ]
     places: list[tuple[float, float]] = []
+    upright = not axes.yaxis_inverted()
+    marker, note = ("^", "▲ above the scale") if upright else ("v", "▼ below the scale")
     for number, t, height in shown:
         above = height > limits[1]
         y = min(height, limits[1])
-        axes.plot(t, y, "^" if above else "o", color="black", ms=4.5, zorder=4, clip_on=False)
+        axes.plot(t, y, marker if above else "o", color="black", ms=4.5, zorder=4, clip_on=False)
         place = t / end, (y - limits[0]) / (limits[1] - limits[0])
         if all(math.dist(place, other) > 0.035 for other in places):
             places.append(place)
-            offset = (0, -15) if place[1] > 0.93 else (0, 9)
+            offset = (0, -15) if place[1] > 0.93 and upright else (0, 9)
             axes.annotate(str(number), (t, y), offset, textcoords="offset points", ha="center")
     axes.plot([], [], "o", color="black", ms=4.5, label="trials, in order")
-    notes = ["▲ above the scale"] * any(height > limits[1] for _, _, height in shown)
+    notes = [note] * any(height > limits[1] for _, _, height in shown)
     if hidden := len(trials) - len(shown):
         notes.append(f"{hidden} of {len(trials)} trials lie beyond the axis")
     axes.set_title("   ".join(notes), loc="right", fontsize="small", color="0.3")
@@ -97,7 +109,7 @@ def draw_region(axes: Axes, problem: Problem, working: Working) -> None:
     assert working.direction is not None and working.hess is not None
     x, d, radius = working.x, working.direction, working.columns["radius"]
     # A region far larger than the step would leave the step too small to see.
-    half = max(min(1.5 * radius, 6 * norm(d)), 1e-9 * norm(x))
+    half = max(min(1.5 * radius, 20 * norm(d)), 1e-9 * norm(x))
     backdrop = Contours(problem, x - half, x + half)
     backdrop.draw(axes)
     moves = np.stack(np.meshgrid(backdrop.x, backdrop.y), axis=-1) - x
@@ -107,7 +119,7 @@ def draw_region(axes: Axes, problem: Problem, working: Working) -> None:
     axes.contour(backdrop.x, backdrop.y, model, levels, **look)
     axes.plot([], [], color="0.72", label="contours of f")
     axes.plot([], [], "--", color=_BLUE, linewidth=0.7, label="contours of the model")
-    region = f"trust region, radius {radius:.4g}"
+    region = f"trust region, radius {radius:.4g}" + " (fills the view)" * bool(radius > 1.4 * half)
     axes.add_patch(Circle((x[0], x[1]), radius, fc=(0, 0.62, 0.45, 0.1), ec=_GREEN, label=region))
     colour, fate = (_GREEN, "accepted") if working.accepted else (_RED, "rejected")
     arrow = {"arrowstyle": "-|>", "color": colour, "linewidth": 2, "shrinkA": 0, "shrinkB": 0}
