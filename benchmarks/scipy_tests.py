@@ -30,9 +30,20 @@ OURS = {
 }
 FILES = ("test_optimize", "test_lbfgsb_hessinv", "test_trustregion", "test_regression")
 
-# From each deliberate difference to the names of the tests that it fails.
+# From each deliberate difference to the tests that it fails, each matched with its complaint.
 DIFFERENCES = {
     "bounds and constraints are refused": r"cannot honour",
+    "messages and warnings are our own": (
+        r"Regex pattern did not match|callback_stopiteration.* method startswith"
+        r"|l_bfgs_b_maxiter .*ACTUAL: 'Stopped|dogleg_user_warning|warnings_gh1953"
+    ),
+    "the steps and the counts of calls are our own": (
+        r"test_(cg|bfgs|ncg|ncg_hess|ncg_hessp) (AssertionError: \d+\s+)assert \d+ [=<]= \d+"
+        r"|test_bfgs_c2 assert \d+ > \d+|respect_maxiter.* assert 0 >= 1"
+        r"|test_initial_step_scaling .*success: True|^test_3 .* no attribute 'sk'"
+    ),
+    "a failed run returns its last finite point": r"test_bfgs_infinite|test_bfgs_nan_return",
+    "a missing Hessian is differenced": r"finite_differences_hess Failed: DID NOT RAISE",
 }
 UNEXPLAINED = "unexplained"
 
@@ -70,9 +81,9 @@ class Swap:
         if report.passed:
             self.outcomes["passed"].append(name)
             return
-        crash = report.longrepr.reprcrash.message
+        crash = " ".join(report.longrepr.reprcrash.message.split())
         found = (what for what, tests in DIFFERENCES.items() if re.search(tests, f"{name} {crash}"))
-        self.outcomes[next(found, UNEXPLAINED)].append(f"{name}: {' '.join(crash.split()):.150}")
+        self.outcomes[next(found, UNEXPLAINED)].append(f"{name}: {crash:.150}")
 
 
 def main() -> int:

@@ -8,7 +8,7 @@ import functions
 from algos import Array
 
 from .measure import interleaved, print_machine, print_table, python_usage
-from .peers import PEERS, Derivatives, ours, theirs
+from .peers import PEERS, TOL, Derivatives, ours, theirs
 
 ROSENBROCK: Derivatives = (
     functions.rosenbrock_function,
@@ -22,17 +22,19 @@ def start(size: int) -> Array:
     return np.resize([-1.2, 1.0], size)
 
 
-def to_convergence(name: str, problem: Derivatives) -> None:
+def to_convergence(name: str, problem: Derivatives, tol: float | None = TOL) -> None:
+    """With no `tol`, ours is the plain call, which goes further and confirms the minimum."""
     rows = []
     for method in PEERS:
         row = [method]
         for size, rounds in ((2, 101), (10, 51), (100, 11)):
-            calls = [partial(side, method, problem, start(size)) for side in (ours, theirs)]
-            met = [np.linalg.norm(problem[1](call().x)) <= 1e-6 for call in calls]
+            arguments = method, problem, start(size)
+            calls = [partial(ours, *arguments, tol=tol), partial(theirs, *arguments)]
+            met = [np.linalg.norm(problem[1](call().x)) <= TOL for call in calls]
             our_time, their_time = interleaved(calls, rounds)
             row.append(f"{our_time / their_time:.2f}{'' if all(met) else f' (converged: {met})'}")
         rows.append(row)
-    print_table([f"to convergence, {name}", "n = 2", "n = 10", "n = 100"], rows)
+    print_table([name, "n = 2", "n = 10", "n = 100"], rows)
 
 
 def per_iteration() -> None:
@@ -67,8 +69,9 @@ def main() -> None:
     from scipy.optimize import rosen, rosen_der, rosen_hess
 
     print_machine("scipy")
-    to_convergence("functions.py", ROSENBROCK)
-    to_convergence("scipy.optimize.rosen", (rosen, rosen_der, rosen_hess))
+    to_convergence("tol=1e-6, functions.py", ROSENBROCK)
+    to_convergence("tol=1e-6, scipy.optimize.rosen", (rosen, rosen_der, rosen_hess))
+    to_convergence("the plain call, functions.py", ROSENBROCK, None)
     per_iteration()
     dense_against_limited()
 

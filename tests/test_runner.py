@@ -46,6 +46,7 @@ def test_long_runs_start_first_and_a_repeated_case_runs_once():
     assert set(started[:8]) == {("rosenbrock", "Backtracking"), ("rosenbrock", "Bisection")}
 
 
+@pytest.mark.filterwarnings("ignore:the runs take turns")
 def test_compare_takes_lambdas_and_formulas_even_with_a_process_pool():
     with ProcessPoolExecutor(1) as pool:
         for problem in (BOWL, from_formula("x^2 + y^2 + x", [1, 2])):

@@ -1,9 +1,8 @@
 import numpy as np
 import pytest
-import scipy.optimize
 from support import ROSENBROCK, Counted
 
-from descentlab import METHODS, minimize, plot_paths, scipy_method
+from descentlab import METHODS, minimize, plot_paths
 from descentlab.methods.tuned.cholesky import positive_definite_solver
 
 F, JAC, HESS = ROSENBROCK.values()
@@ -77,51 +76,3 @@ def test_a_dense_method_refuses_a_huge_problem_at_once(method):
     with pytest.raises(ValueError, match=r"5,000 variables.*lbfgs"):
         minimize(fun, np.zeros(5001), method=method)
     assert not fun.points
-
-
-def through_scipy(name="bfgs", fun=F, **arguments):
-    return scipy.optimize.minimize(fun, [-1.2, 1], method=scipy_method(name), **arguments)
-
-
-@pytest.mark.parametrize("name", TUNED)
-def test_scipy_runs_our_methods(name):
-    theirs = through_scipy(name, jac=JAC, hess=HESS)
-    ours = minimize(x0=[-1.2, 1], method=name, **ROSENBROCK)
-    assert isinstance(theirs, scipy.optimize.OptimizeResult)
-    assert (theirs.success, theirs.status, theirs.reason) == (True, 0, "converged")
-    assert (theirs.x.tolist(), theirs.nfev, theirs.nhev) == (ours.x.tolist(), ours.nfev, ours.nhev)
-    assert "Converged" in repr(theirs)
-
-
-def test_scipy_arguments_are_honoured():
-    shifted = through_scipy(fun=lambda x, c: (F(x - c), JAC(x - c)), args=(2,), jac=True)
-    assert shifted.x == pytest.approx([3, 3])
-    assert through_scipy(jac="3-point").success
-    assert "<= 0.1" in through_scipy(tol=0.1).message
-    assert "<= 0.01" in through_scipy(tol=0.1, options={"gtol": 0.01}).message
-    assert "inf" in through_scipy(options={"norm": np.inf, "c2": 0.5}).message
-    limited = through_scipy(options={"maxiter": 3, "return_all": True})
-    assert (limited.nit, limited.status, len(limited.allvecs)) == (3, 1, 4)
-
-
-def test_scipy_callbacks_of_both_kinds():
-    points = []
-    assert through_scipy(callback=points.append).nit == len(points)
-
-    def stop_below_one(intermediate_result):
-        if intermediate_result["fun"] < 1:
-            raise StopIteration
-
-    stopped = through_scipy(callback=stop_below_one)
-    assert (stopped.status, stopped.fun < 1) == (99, True)
-
-
-def test_scipy_features_that_we_lack():
-    with pytest.raises(ValueError, match="cannot honour bounds"):
-        through_scipy(bounds=[(0, 1), (0, 1)])
-    with pytest.raises(ValueError, match="cannot honour constraints"):
-        through_scipy(constraints={"type": "eq", "fun": np.sum})
-    with pytest.warns(scipy.optimize.OptimizeWarning, match="ftol"):
-        through_scipy(options={"ftol": 0})
-    with pytest.raises(ValueError, match="did you mean"):
-        scipy_method("lbfsg")

@@ -7,6 +7,7 @@ from concurrent.futures import Executor, ProcessPoolExecutor
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
+from uuid import uuid4
 
 import numpy as np
 
@@ -58,12 +59,13 @@ def run_tasks(
     distinct = list({_identity(task): task for task in tasks}.values())
     if not isinstance(executor, InlineExecutor):
         distinct.sort(key=_expected_work, reverse=True)
-    calls = [partial(_timed_run, task) for task in distinct]
+    calls = [partial(_timed_run, task, ticket=uuid4().hex) for task in distinct]
     finished = {_identity(distinct[k]): run for k, run in as_finished(executor, calls, progress)}
     return [Record(t.problem, t.label, *finished[_identity(t)], t.case) for t in tasks]
 
 
-def _timed_run(task: Task) -> tuple[Result, float]:
+def _timed_run(task: Task, ticket: str = "") -> tuple[Result, float]:
+    """`ticket` makes the call unlike any other, since Dask answers an equal one from memory."""
     start = time.perf_counter()
     result = task.run()
     return replace(result, method=task.label or result.method), time.perf_counter() - start

@@ -8,7 +8,6 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ProcessPoolExecutor, as_completed
 from contextlib import contextmanager
 from typing import Any, TypeVar
-from uuid import uuid4
 
 T = TypeVar("T")
 Progress = Callable[[int, int], None]
@@ -67,11 +66,6 @@ def worker_pool(jobs: int | None = None) -> Iterator[Executor]:
         pool.shutdown()
 
 
-def _run(call: Callable[[], T], ticket: str) -> T:
-    """`ticket` makes each call unlike any other, since Dask answers an equal one from memory."""
-    return call()
-
-
 def as_finished(
     executor: Executor, calls: Sequence[Callable[[], T]], progress: Progress | None = None
 ) -> Iterator[tuple[int, T]]:
@@ -81,7 +75,7 @@ def as_finished(
             (position, executor.submit(call)) for position, call in enumerate(calls)
         )
     else:
-        positions = {executor.submit(_run, call, uuid4().hex): k for k, call in enumerate(calls)}
+        positions = {executor.submit(call): position for position, call in enumerate(calls)}
         futures = ((positions.pop(future), future) for future in as_completed(list(positions)))
     for done, (position, future) in enumerate(futures, 1):
         if progress:

@@ -27,12 +27,12 @@ def look_around(gauge: Gauge, here: Iterate, directions: Iterable[Array], small:
         sides = [(look(gauge, here.x, here.fun, step, rise), step) for step in (v, -v)]
         deeper, step = max(sides, key=lambda side: side[0].lowest)
         if deeper.lowest > rise:
-            if is_real(gauge, here.x, here.fun, deeper.at * step):
+            if is_real(gauge, here.x, here.fun, deeper.at * step, -deeper.lowest):
                 return Finding(lower=deeper.at * step)
             continue
         (nearer, _), (further, step) = sorted(sides, key=lambda side: side[0].reach)
         gentle = further.rises and further.at and further.reach > 10 * nearer.reach
-        if gentle and is_real(gauge, here.x, here.fun, further.at * step):
+        if gentle and is_real(gauge, here.x, here.fun, further.at * step, -further.lowest):
             return Finding(lower=further.at * step)  # A long gentle slope, whose end is in sight.
         lopsided = further.reach > (_LOPSIDED if further.rises else 2) * nearer.reach
         one_sided = plateau is None and nearer.rises and lopsided

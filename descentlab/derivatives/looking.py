@@ -54,8 +54,8 @@ def look(gauge: Gauge, x: Array, fun: float, step: Array, rise: float) -> Outloo
     return Outlook(rose, beyond if rose else level, -lowest, at)
 
 
-def is_real(gauge: Gauge, x: Array, fun: float, step: Array) -> bool:
-    """Whether the change at x + step is f's shape. Far out, rounding and underflow fake one.
+def is_real(gauge: Gauge, x: Array, fun: float, step: Array, size: float) -> bool:
+    """Whether a change of `size` at x + step is f's shape, and not rounding or underflow.
 
     Rounding is ragged, or else a staircase whose stairs grow in proportion to the distance.
     """
@@ -63,8 +63,7 @@ def is_real(gauge: Gauge, x: Array, fun: float, step: Array) -> bool:
     def change(t: Array) -> float:
         return value_or_nan(gauge.objective, x + t[0] * step) - fun
 
-    t = np.ones(1)
-    full = size = change(t)
+    t, full = np.ones(1), size
     if abs(change(1e4 * t) - size) < abs(size) / 10:
         return True  # Another level, which lasts.
     for _ in range(_MAX_RETREATS):

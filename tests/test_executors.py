@@ -1,0 +1,60 @@
+"""`compare` on other people's executors."""
+
+import uuid
+from concurrent.futures import ProcessPoolExecutor
+
+import pytest
+from support import ROOT, ROSENBROCK, python
+
+from descentlab import Problem, compare
+
+
+@pytest.mark.slow
+def test_every_task_really_runs_on_dask(tmp_path):
+    from dask.distributed import Client, LocalCluster
+
+    folder = str(tmp_path)
+
+    def leaves_a_mark(x):
+        if x[0] == 3:
+            open(f"{folder}/{uuid.uuid4()}.mark", "x").close()
+        return (x[0] - 1) ** 2
+
+    problems = [Problem(leaves_a_mark, [3]), Problem(x0=[-1.2, 1], **ROSENBROCK)]
+    place = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": folder}
+    with (
+        LocalCluster(n_workers=1, threads_per_worker=1, **place) as cluster,
+        Client(cluster) as client,
+    ):
+        rounds = [
+            compare(problems, "steepest-wolfe", executor=client.get_executor(), max_iter=5)
+            for _ in range(3)
+        ]
+    assert len(list(tmp_path.glob("*.mark"))) == 3
+    local = compare(problems, "steepest-wolfe", max_iter=5)
+    assert all([r.result.fun for r in runs] == [r.result.fun for r in local] for runs in rounds)
+
+
+def test_a_lambda_in_a_process_pool_says_where_it_ran():
+    with ProcessPoolExecutor(1) as pool, pytest.warns(UserWarning, match="in this process.*lambda"):
+        (run,) = compare(Problem(lambda x: (x[0] - 2) ** 2, [0]), "bfgs", executor=pool)
+    assert run.result.x == pytest.approx([2])
+
+
+NOTEBOOK = """
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor
+from descentlab import Problem, compare
+
+with ProcessPoolExecutor(1, multiprocessing.get_context({method!r})) as pool:
+    for centre in (2, 5):
+        exec(f"def f(x): return (x[0] - {{centre}}) ** 2")
+        print(round(compare(Problem(f, [0]), "bfgs", executor=pool)[0].result.x[0]))
+"""
+
+
+@pytest.mark.parametrize("method", ["spawn", "fork"])
+def test_a_notebooks_function_breaks_no_pool_and_is_never_stale(method):
+    done = python("-W", "always::UserWarning", "-c", NOTEBOOK.format(method=method), cwd=ROOT)
+    assert done.stdout.split() == ["2", "5"]
+    assert done.stderr.count("the workers lack f") == (2 if method == "spawn" else 1)
