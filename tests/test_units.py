@@ -88,6 +88,16 @@ def test_separable_data_have_no_minimiser(solve, x0):
     assert "levels off" in result.message
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_group_with_one_outcome_has_no_finite_coefficient(solve, seed):
+    rng = np.random.default_rng(seed)
+    group = rng.random(30) > 0.7
+    columns = np.c_[1e3 * rng.normal(size=30), group]
+    fun, jac = logistic(group | (rng.random(30) < 0.5), columns)
+    result = solve(fun, np.zeros(3), jac)
+    assert (result.success, "levels off along x[2]" in result.message) == (False, True)
+
+
 @pytest.mark.parametrize("fun", [lambda x: np.exp(x[0]) + x[1] ** 2, lambda x: 5 + 1 / (1 + x @ x)])
 def test_levelling_off_is_no_minimum(solve, fun):
     assert not solve(fun, [0.5, 1]).success
@@ -183,6 +193,7 @@ def test_single_precision(method, seed):
         (lambda x: x[0] ** 4 + x[1] ** 2, [1, 1], "x[0]"),
         (lambda x: x[0] ** 4 + x[1] ** 2, [0, 0], "x[0]"),
         (lambda x: 7 + x[0] ** 2 + (x[1] - 2) ** 4, [1, 1], "x[1]"),
+        (lambda x: 3 + (x[0] - x[1]) ** 4 + (x[0] + x[1] - 1) ** 2, [0.1, -0.3], "0.7"),
         (lambda x: (x @ x - 1) ** 2, [2, 0], "x[1]"),
         (lambda x: (x @ x - 1) ** 2, [0.3, 0.4], "("),
         (lambda x: (x[0] + x[1] - 1) ** 2, [3, 1], "0.707"),

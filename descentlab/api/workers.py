@@ -1,5 +1,6 @@
 """Executors: a process pool that Ctrl-C can stop, and a stand-in that runs in this process."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -34,6 +35,8 @@ def _serve_parent() -> None:
     """Leave signals to the parent, and end with it even if it is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    gc.freeze()  # Searching for cycles at the usual rate takes a tenth of the drawing time.
+    gc.set_threshold(50_000)
     threading.Thread(target=_exit_with_parent, daemon=True).start()
 
 

@@ -1,7 +1,9 @@
 """Settling a point where the curvature confirms nothing, by looking both ways."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
+
+import numpy as np
 
 from ..core.iterate import Iterate
 from ..core.vocabulary import Array
@@ -39,6 +41,14 @@ def look_around(gauge: Gauge, here: Iterate, directions: Iterable[Array], small:
         if one_sided and _stays_level(gauge, here, nearer.reach * step, rise):
             plateau = step
     return Finding(levels_off=plateau)
+
+
+def without_stray_parts(directions: Iterable[Array], lengths: Array) -> Iterator[Array]:
+    """Each direction less its tiny components, which are noise and would make f rise along it."""
+    for v in directions:
+        shares = np.abs(v / lengths)
+        if ((cleaned := v * (shares > 1e-3 * shares.max())) != v).any():
+            yield cleaned
 
 
 def _stays_level(gauge: Gauge, here: Iterate, step: Array, rise: float) -> bool:

@@ -22,7 +22,7 @@ from ..derivatives.probes import value_probe
 from ..derivatives.supplied import CompletedObjective
 from ..derivatives.survey import AGREEMENT, Survey, survey
 from . import wording
-from .flat import levels_off_ahead, look_around
+from .flat import levels_off_ahead, look_around, without_stray_parts
 from .polish import Polish
 
 _MAX_JUMPS = 30  # To lower points that looking around has found, in one run.
@@ -191,7 +191,8 @@ class SurveyedDistance:
         gauge, doubtful = self.gauge, found.doubtful()
         at_rest = found.decrement <= 100 * (self._near(here) + gauge.rounding_bend(here.x))
         small = max(found.decrement * at_rest, self._negligible(here))
-        finding = look_around(gauge, here, [*doubtful, -found.axes @ found.slopes], small)
+        directions = [*doubtful, *without_stray_parts(doubtful, self._first_lengths)]
+        finding = look_around(gauge, here, [*directions, -found.axes @ found.slopes], small)
         if finding.lower is not None and self._jumps < _MAX_JUMPS:
             return self._jump(here, finding.lower)
         if finding.lower is not None or not at_rest:

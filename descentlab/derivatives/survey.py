@@ -31,6 +31,7 @@ class Survey:
     signs: Array
     slopes: Array  # Of f, over each axis.
     errors: Array  # The relative disagreement of the two Hessians, along each axis.
+    covered: Array  # The bend out to which each axis was measured; less for a shallow one.
     flat: tuple[Array, ...]  # Directions along which f did not respond.
     bend: float  # Over the steps that were taken.
     spread: float = 1.0  # The condition number in those steps.
@@ -94,14 +95,12 @@ def survey(gauge: Gauge, x: Array, fun: float, grad: Array, near: float) -> Surv
 
 def _checked_further_out(probe: Probe, found: Survey) -> Survey:
     """Whether the curvature holds well beyond Newton's step, as it does not for x⁴ or eˣ."""
-    errors, bend = found.errors, MARGIN * found.decrement
-    if bend > found.bend:
-        misses = []
-        for axis, slope in zip(found.axes.T, found.slopes, strict=True):
-            reading = probe(axis * math.sqrt(bend))
-            misses.append(abs(reading.bend - bend) + 3 * abs(reading.slope - slope * bend**0.5))
+    errors, bend = found.errors.copy(), MARGIN * found.decrement
+    for k in np.flatnonzero(found.covered < bend):
+        reading = probe(found.axes[:, k] * math.sqrt(bend))
+        miss = abs(reading.bend - bend) + 3 * abs(reading.slope - found.slopes[k] * bend**0.5)
         # This leaves the Hessian good to about 1% along Newton's step.
-        errors = np.maximum(errors, np.nan_to_num(np.array(misses) / bend / 2, nan=1.0))
+        errors[k] = max(errors[k], miss / bend / 2) if math.isfinite(miss) else 1.0
     return replace(found, errors=errors, reaches_minimum=True)
 
 
@@ -126,21 +125,24 @@ def _one_round(
             flat.append(fit.reading.step / fit.factor)
     if not readings:
         none = np.zeros(0)
-        return Survey(np.zeros((x.size, 0)), none, none, none, tuple(flat), aim.bend)
-    found = _decompose(readings, *_twice(gauge, probe, x, fun, readings), aim.bend)
+        return Survey(np.zeros((x.size, 0)), none, none, none, none, tuple(flat), aim.bend)
+    # Two Hessians can agree by chance, so each entry is held to be at least this unsure.
+    unsure = math.sqrt(gauge.rounding_bend(x) / aim.bend) / 10
+    unsure += 0 if gauge.objective.gradient_given else gauge.noise_at(fun) / aim.bend / 10
+    found = _decompose(readings, *_twice(gauge, probe, x, fun, readings), aim.bend, unsure)
     return found and _apart_from_flat(found, flat, gauge.lengths)
 
 
 def _apart_from_flat(found: Survey, flat: list[Array], lengths: Array) -> Survey:
     """Axes with no part along a flat direction, or noise would push x along it without end."""
     reach = np.linalg.norm(found.axes / lengths[:, None], axis=0)
-    kept = (reach**2 <= 10 * _THINNEST) | (found.errors <= AGREEMENT)
+    kept = reach**2 <= _THINNEST * np.where(found.errors <= AGREEMENT, 1e3, 10)
     flat = [*flat, *(found.axes[:, ~kept] / reach[~kept] * math.sqrt(found.bend)).T]
     axes = found.axes[:, kept]
     if flat:
         basis = np.linalg.qr(np.array(flat).T / lengths[:, None])[0]
         axes = axes - lengths[:, None] * (basis @ (basis.T @ (axes / lengths[:, None])))
-    parts = found.signs[kept], found.slopes[kept], found.errors[kept]
+    parts = found.signs[kept], found.slopes[kept], found.errors[kept], found.covered[kept]
     return Survey(axes, *parts, tuple(flat), found.bend, found.spread)
 
 
@@ -164,7 +166,7 @@ def _twice(
 
 
 def _decompose(
-    readings: list[Reading], slopes: Array, matrix: Array, doubt: Array, bend: float
+    readings: list[Reading], slopes: Array, matrix: Array, doubt: Array, bend: float, unsure: float
 ) -> Survey | None:
     if not (np.isfinite(matrix).all() and np.isfinite(slopes).all()):
         return None
@@ -176,6 +178,9 @@ def _decompose(
     # A coupling is held against whichever of its two axes is the less certain by itself.
     own = errors.diagonal()
     errors = np.where(own[:, None] >= own, errors, 0).max(axis=1) + (sizes > np.abs(values))
+    errors = np.maximum(errors, unsure / sizes)
     axes = np.array([reading.step for reading in readings]).T @ turn
     spread = float(max(sizes.max(), 1.0) / sizes.min())
-    return Survey(axes, np.sign(values), slopes @ turn, errors, (), bend, spread)
+    return Survey(
+        axes, np.sign(values), slopes @ turn, errors, 1 / (turn**2).sum(axis=0), (), bend, spread
+    )

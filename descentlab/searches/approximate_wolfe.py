@@ -10,11 +10,13 @@ from ..core.line import Condition, Line
 from ..core.solver import Rule
 from ..core.vocabulary import EPS, Event, norm
 from .conditions import ARMIJO, Armijo, Curvature, StrongCurvature
+from .first_trial import near_minimiser, stretched
 from .interpolation import Trial, clamp_between, cubic_minimum, quadratic_minimum, secant_zero
 
 NOISE = 1e-10  # Changes in f below this fraction of |f| are not trusted.
 NOISE_AFTER_FAILURE = 1e-6  # Hager and Zhang's ε.
 MAX_BLIND_STEPS = 20
+_VISIBLE_FALL = 1e-12  # Of |f|. Values that differ by less give no parabola.
 
 
 @dataclass(slots=True)
@@ -31,18 +33,21 @@ class ApproximateWolfe(Rule):
     """Wolfe steps from t = 1; where f is level, the approximate Wolfe conditions on φ′ alone.
 
     See Hager and Zhang, SIAM J. Optim. 16 (2005). The gradient is evaluated only at trials
-    that could be accepted. `near_exact`, for conjugate gradients, first spends one value of f
-    on a parabola and then asks for the strong form of the curvature condition.
+    that could be accepted. `near_exact`, for conjugate gradients, first spends values of f on
+    nearing the minimiser, and then asks for the strong form of the curvature condition. Otherwise
+    t = 1 is lengthened at once if f suggests a step more than `stretch` times as long.
     """
 
     c1: float = 1e-4
     c2: float = 0.9
     near_exact: bool = False
+    stretch: float = 4.0
     max_trials: int = 60
 
     def __post_init__(self) -> None:
         require_between("c1", self.c1, 0, 0.5)
         require_between("c2", self.c2, self.c1, 1)
+        require_between("stretch", self.stretch, 1)
         require_count("max_trials", self.max_trials, 1)
 
     def conditions(self) -> tuple[Condition, ...]:
@@ -73,7 +78,13 @@ class ApproximateWolfe(Rule):
             allowance.ceiling = here.fun + 100 * EPS * abs(here.fun)
         noise = max(NOISE * abs(start.value), allowance.noise)
         high: Trial | None = None
-        t = _parabola_step(line, start) if self.near_exact and -start.slope > 100 * noise else 1.0
+        t = 1.0
+        if -start.slope > max(_VISIBLE_FALL * abs(start.value), 100 * allowance.noise):
+            t = (
+                near_minimiser(line, start)
+                if self.near_exact
+                else stretched(line, start, self.stretch)
+            )
         for count in range(int(self.max_trials)):
             value = line.value(t)
             level = abs(value - start.value) <= noise and value <= allowance.ceiling
@@ -127,16 +138,6 @@ class ApproximateWolfe(Rule):
         return line.finishes(trial.t) or line.escapes(trial.t)
 
 
-def _parabola_step(line: Line, start: Trial) -> float:
-    """The first trial: the minimiser of the parabola through φ(0), φ′(0) and φ(1), if better."""
-    value = line.value(1.0)
-    guess = quadratic_minimum(start, Trial(1.0, value, math.nan))
-    if value > start.value:
-        return guess if guess > 0.1 else 1.0
-    guess = min(guess, 100.0) if guess > 0 else 4.0
-    return guess if abs(guess - 1) > 0.05 and line.value(guess) < value else 1.0
-
-
 def _stationary_point(a: Trial, b: Trial, noise: float) -> float:
     """By a cubic, unless the two values are too close to carry information."""
     return secant_zero(a, b) if abs(a.value - b.value) <= 100 * noise else cubic_minimum(a, b)
@@ -157,6 +158,6 @@ def _interpolate(low: Trial, high: Trial, count: int, noise: float) -> float:
         margin = 0.01 if count < 4 else 0.2
         return clamp_between(_stationary_point(low, high, noise), low.t, high.t, margin, 1 - margin)
     # A parabola exaggerates a steep rise, so it is believed only as the failures repeat.
-    nearest = 0.2 ** min(1 + count // 2, 12) if low.t == 0 else 0.2
+    nearest = 0.1 ** min(1 + count // 2, 12) if low.t == 0 else 0.2
     guess = low.t if high.value == math.inf else quadratic_minimum(low, high)
     return clamp_between(guess, low.t, high.t, nearest, 0.9)

@@ -7,8 +7,8 @@ from .newton import SaddleFreeNewton
 from .newton_cg import TruncatedNewton
 from .quasi_newton import LimitedMemoryBFGS, ScaledBFGS
 
-BFGS = Method(ScaledBFGS(), ApproximateWolfe(), "bfgs")
-LBFGS = Method(LimitedMemoryBFGS(), ApproximateWolfe(), "lbfgs")
-CG = Method(DaiKou(), ApproximateWolfe(c2=0.2, near_exact=True), "cg")
+BFGS = Method(ScaledBFGS(), ApproximateWolfe(c2=0.7), "bfgs")
+LBFGS = Method(LimitedMemoryBFGS(), ApproximateWolfe(stretch=2.0), "lbfgs")
+CG = Method(DaiKou(), ApproximateWolfe(c2=0.35, near_exact=True), "cg")
 NEWTON = Method(SaddleFreeNewton(), ApproximateWolfe(), "newton")
 NEWTON_CG = Method(TruncatedNewton(), ApproximateWolfe(), "newton-cg")

@@ -6,7 +6,7 @@ from ...core.iterate import Iterate
 from ...core.vocabulary import Array, Event
 from .rule import Learning, TunedRule, gradient_step
 
-RESTART_CYCLES = 6  # Restart after this many times n iterations, when conjugacy is long lost.
+RESTART_CYCLES = 2  # Restart after this many times n iterations, when conjugacy is long lost.
 
 
 @dataclass(frozen=True)
@@ -24,7 +24,8 @@ class DaiKou(TunedRule):
         if age is None or s is None:
             return gradient_step(here, known)
         sy, gy, gs, ss, gg = s.dot(y), g.dot(y), g.dot(s), s.dot(s), g.dot(g)
-        # Powell's test: consecutive gradients are orthogonal while the directions are conjugate.
+        # Consecutive gradients are orthogonal while the directions are conjugate. Powell restarts
+        # at |g₋ᵀg| ≥ 0.2‖g‖²; with inexact steps that is too often, so our threshold is 1.
         if sy > 0 and age < RESTART_CYCLES * g.size and abs(gg - gy) <= gg:
             beta = max((gy - y.dot(y) / sy * gs) / sy, 0.5 * gs / ss)
             d: Array = beta * s - g

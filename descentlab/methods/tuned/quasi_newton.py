@@ -10,7 +10,7 @@ import numpy as np
 from ...core.checks import require_count
 from ...core.iterate import Iterate, Metric
 from ...core.solver import Traits
-from ...core.vocabulary import Array
+from ...core.vocabulary import Array, norm
 from .rule import Learning, TunedRule, gradient_step
 
 
@@ -31,6 +31,11 @@ def secant_pair(here: Iterate, before: Iterate, known: Learning) -> tuple[Array,
     return s, y, curvature
 
 
+def first_scale(s: Array, y: Array) -> float:
+    """‖s‖/‖y‖. The usual sᵀy/yᵀy suits the steepest curvature, and is too small for the rest."""
+    return norm(s) / norm(y)
+
+
 class _DenseInverse:
     """The inverse Hessian as scale·matrix, so that rescaling costs nothing."""
 
@@ -41,7 +46,7 @@ class _DenseInverse:
 
     def update(self, s: Array, y: Array, sy: float, sBs: float) -> None:
         if self.matrix is None:
-            self.matrix, self.scale, sBs = np.eye(s.size), float(sy / y.dot(y)), 0.0
+            self.matrix, self.scale, sBs = np.eye(s.size), first_scale(s, y), 0.0
         My = self.matrix.dot(y)
         yHy = float(y.dot(My)) * self.scale
         # BFGS soon corrects a matrix that is too large but is slow with one that is too small,
@@ -103,7 +108,7 @@ class _RecentPairs:
         inverse[slot] = inverse[:, slot] = 0
         inverse[:, slot] = inverse.dot(self.steps[:used].dot(y)) / -sy
         inverse[slot, slot] = 1 / sy
-        self.scale = sy / y.dot(y)
+        self.scale = first_scale(s, y)
 
     def direction(self, grad: Array) -> Array:
         used = min(self.count, len(self.steps))

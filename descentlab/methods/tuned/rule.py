@@ -8,6 +8,7 @@ from ...core.solver import Rule, Traits
 from ...core.vocabulary import Array, norm
 
 FIRST_SHARE = 0.3  # Of the step that the scales suggest, before f has borne them out.
+_LONGEST_FIRST = 10.0  # With no scales. A constant in f would otherwise send the first trial far.
 
 
 @dataclass(slots=True)
@@ -73,4 +74,4 @@ def first_length(here: Iterate, known: Learning) -> float:
         return length * (FIRST_SHARE if known.metric.axes.ndim == 1 else 1.0)
     # With no scales, stop short of where a parabola of this slope would take f through zero.
     to_zero = 2 * abs(here.fun) / length if here.fun and length else 1.0
-    return max(min(to_zero, 1.0), 1e-12 * here.x_norm)
+    return max(min(to_zero, _LONGEST_FIRST), 1e-12 * here.x_norm)

@@ -10,7 +10,7 @@ from ...core.problem import Problem
 from ...core.vocabulary import Array, Result, as_shape, left_domain
 from .canvas import LARGEST
 
-_GRID = 110
+_GRID = 90
 _CURVE_POINTS = 500
 
 MINIMUM: dict[str, Any] = {"marker": "*", "mfc": "#F0E442", "mec": "0.2", "ms": 15, "ls": ""}

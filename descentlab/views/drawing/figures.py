@@ -1,6 +1,7 @@
 """Whole figures, put together from convergence axes, path panels and profiles."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator, StrMethodFormatter
+from matplotlib.transforms import offset_copy
 
 from ...core.problem import Problem
 from ...core.vocabulary import Array, Result
@@ -22,6 +24,7 @@ _PANELS_PER_ROW = 3
 # measure these instead, which takes as long as all the drawing.
 _CURVE_MARGINS = 0.82, 0.14, 0.24, 0.5
 _PATH_MARGINS = 0.66, 0.12, 0.46, 0.46
+_NARROW = ".⁻⁰¹²³⁴⁵⁶⁷⁸⁹"
 _LEGEND_LINE = 0.32
 
 
@@ -42,6 +45,19 @@ class _Page:
         size = (cell - left - right) / self._width, (height - above - below) / self._height
         corners = ((k * cell + left) / self._width for k in range(count or columns))
         return [self.figure.add_axes((corner, bottom, *size)) for corner in corners]
+
+    def finished(self) -> Figure:
+        """With the axis labels placed, or Matplotlib would lay out each tick label to do it."""
+        size = rcParams["font.size"]
+        for axes in self.figure.axes:
+            low, high = sorted(axes.get_ylim())
+            ticks = [tick for tick in axes.yaxis.get_major_locator()() if low <= tick <= high]
+            labels = axes.yaxis.get_major_formatter().format_ticks(ticks)
+            width = max((sum(0.42 if c in _NARROW else 0.68 for c in s) for s in labels), default=0)
+            shifted = partial(offset_copy, axes.transAxes, self.figure, units="points")
+            axes.yaxis.set_label_coords(0, 0.5, shifted(x=-10 - size * width))
+            axes.xaxis.set_label_coords(0.5, 0, shifted(y=-10 - size))
+        return self.figure
 
     def legend(self, height: float, entries: tuple[Any, Sequence[str]], columns: int) -> None:
         middle = 0.5, 1 - (self._used + height / 2) / self._height
@@ -82,7 +98,7 @@ def sheet(
             panels += page.row(panel, columns, _PATH_MARGINS, count)
         paths.draw_paths(panels, problem, results)
         page.legend(_LEGEND_LINE, paths.legend_entries(problem), 3)
-    return page.figure
+    return page.finished()
 
 
 def single_plot(kind: str, result: Result, problem: Problem, title: str) -> Figure:
@@ -96,7 +112,7 @@ def single_plot(kind: str, result: Result, problem: Problem, title: str) -> Figu
         draw = convergence.draw_values if kind == "vals" else convergence.draw_gradient_norms
         draw(axes, [result])
         page.legend(_LEGEND_LINE, convergence.legend_entries([result]), 1)
-    return page.figure
+    return page.finished()
 
 
 def worked_step(problem: Problem, working: Working, title: str) -> Figure:

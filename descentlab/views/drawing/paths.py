@@ -23,6 +23,13 @@ _START: dict[str, Any] = {"marker": "o", "mfc": "white", "mec": "black", "ms": 6
 _END: dict[str, Any] = {"marker": "s", "mec": "black", "ms": 4.5, "mew": 0.7, "ls": ""}
 
 
+class _TicksInView(MaxNLocator):
+    """Matplotlib builds a tick beyond each end too, and ticks are most of the drawing time."""
+
+    def tick_values(self, vmin: float, vmax: float) -> Sequence[float]:
+        return [tick for tick in super().tick_values(vmin, vmax) if vmin <= tick <= vmax]
+
+
 def iterates(result: Result) -> Array:
     if result.trace.x is None:
         raise ValueError(
@@ -56,10 +63,10 @@ def draw_paths(panels: Sequence[Axes], problem: Problem, results: Sequence[Resul
         _draw_path(axes, background.place(path, result), style)
         title = f"{tidy(result.method, 34)}\n{result.verdict}{note}"
         axes.set_title(title, fontsize="medium", y=1, **LITERAL)
-        axes.set_xlabel(tidy(names[0], 20), labelpad=1, **LITERAL)
-        axes.set_ylabel(tidy(names[1], 20) if names[1:] else "f", labelpad=1, **LITERAL)
+        axes.set_xlabel(tidy(names[0], 20), **LITERAL)
+        axes.set_ylabel(tidy(names[1], 20) if names[1:] else "f", **LITERAL)
         for axis in (axes.xaxis, axes.yaxis):
-            axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+            axis.set_major_locator(_TicksInView(5, steps=[1, 2, 5, 10]))
 
 
 def legend_entries(problem: Problem) -> tuple[list[Line2D], list[str]]:
