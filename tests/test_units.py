@@ -146,6 +146,13 @@ def test_a_saddle_is_left(solve):
     assert (result.confirmed, result.fun) == (True, pytest.approx(0, abs=1e-14))
 
 
+@pytest.mark.parametrize("level", np.linspace(-0.9, 0.9, 13))
+def test_a_periodic_saddle_is_left_for_a_nearby_dip(level):
+    result = minimize(lambda x: (x[0] - 1) ** 2 + (level - np.cos(x[1])) ** 2, [1.3, 0])
+    assert (result.confirmed, result.fun) == (True, pytest.approx(0, abs=1e-14))
+    assert abs(result.x[1]) < 20
+
+
 def test_an_inflection_is_passed(solve):
     assert_confirmed(solve(lambda x: x[0] ** 3 + x[0] ** 4, 1), [-0.75])
 

@@ -14,6 +14,7 @@ _STRIDE = 3.0
 _MAX_LOOKS = 34  # Out to 1e16 times the first step.
 _MAX_HALVINGS = 12
 _MAX_RETREATS = 3
+_FAR_DEEPER = 10.0  # To displace a dip already passed. Far out, a periodic f looks like noise.
 _NEARBY = 2e-3  # Of the distance to a dip. One that strides of 3 can find is far wider.
 
 
@@ -32,11 +33,13 @@ def look(gauge: Gauge, x: Array, fun: float, step: Array, rise: float) -> Outloo
     rounding = 100 * EPS * norm(np.where(gauge.seen, step / gauge.lengths, 0)) ** 2
     noise = 10 * gauge.noise_at(fun)
     level, t, lowest, at, beyond, rose = 0.0, 1.0, 0.0, 0.0, math.inf, False
-    halvings = 0
+    halvings, deeper = 0, 1.01
     for _ in range(_MAX_LOOKS + _MAX_HALVINGS):
         change, blur = value_or_nan(gauge.objective, x + t * step) - fun, rounding * t * t
-        if change < min(1.01 * lowest, -noise - blur):
+        if change < min(deeper * lowest, -noise - blur):
             lowest, at = change, t
+        elif lowest < -rise:
+            deeper = _FAR_DEEPER
         if change <= rise + blur:
             level = t
             if lowest < -rise and change > lowest / 2:

@@ -146,7 +146,7 @@ def _stationary_point(a: Trial, b: Trial, noise: float) -> float:
 def _extend(start: Trial, behind: Trial, ahead: Trial, count: int, noise: float) -> float:
     longest = ahead.t * 10 * 4.0 ** min(count, 10)
     if ahead.slope < 1.2 * start.slope:  # f bends on this scale, so a leap could clear a valley.
-        longest = ahead.t * 3 * 2.0 ** max(count - 8, 0)
+        longest = ahead.t * 4 * 2.0 ** max(count - 8, 0)
     guess = _stationary_point(behind, ahead, noise)
     if not guess > ahead.t:
         guess = secant_zero(behind, ahead)

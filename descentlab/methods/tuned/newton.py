@@ -65,7 +65,7 @@ def trusted_length(here: Iterate, known: Learning, last: float | None) -> float:
     if here.stationary and known.metric is None:
         return max(last or 0.0, 1.0)
     if last is None or here.previous is None or known.s is None:
-        return first_length(here, known) or 1.0
+        return first_length(here, known, longest=1.0) or 1.0
     length = norm(known.s)
     return max(2 * length, last) if here.previous.step >= 1 else length or last
 

@@ -8,7 +8,7 @@ from ...core.solver import Rule, Traits
 from ...core.vocabulary import Array, norm
 
 FIRST_SHARE = 0.3  # Of the step that the scales suggest, before f has borne them out.
-_LONGEST_FIRST = 10.0  # With no scales. A constant in f would otherwise send the first trial far.
+_LONGEST_FIRST = 12.0  # With no scales. A constant in f would otherwise send the first trial far.
 
 
 @dataclass(slots=True)
@@ -67,11 +67,11 @@ def gradient_step(here: Iterate, known: Learning) -> Array:
     return g * (-first_length(here, known) / length) if length else g
 
 
-def first_length(here: Iterate, known: Learning) -> float:
+def first_length(here: Iterate, known: Learning, longest: float = _LONGEST_FIRST) -> float:
     """The length of a first trial. It errs on the short side, and the search grows it."""
     length = norm(known.g)
     if known.metric is not None:
         return length * (FIRST_SHARE if known.metric.axes.ndim == 1 else 1.0)
     # With no scales, stop short of where a parabola of this slope would take f through zero.
     to_zero = 2 * abs(here.fun) / length if here.fun and length else 1.0
-    return max(min(to_zero, _LONGEST_FIRST), 1e-12 * here.x_norm)
+    return max(min(to_zero, longest), 1e-12 * here.x_norm)
