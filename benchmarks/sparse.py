@@ -15,7 +15,7 @@ from descentlab import minimize
 from .measure import interleaved, print_machine, print_table
 from .peers import PRODUCT_PEERS, TOL, scipy_with_products
 
-SIZE, ROUNDS = 100_000, 3
+SIZE, ROUNDS = 100_000, 7
 
 
 class Sparse(NamedTuple):
@@ -65,12 +65,15 @@ def products(problem: Sparse) -> Function:
 
 
 def sides(problem: Sparse, second: str) -> dict[str, Callable[[], Any]]:
-    """Every side gets the same `hess`, or the same `hessp`."""
+    """All get the same `hess` or `hessp`, but SciPy's trust regions cannot take a sparse hess."""
     fun, jac, hess, x0 = problem
-    given: Any = {second: hess if second == "hess" else products(problem)}
-    ours = partial(minimize, fun, x0, (), "newton-cg", jac, tol=TOL, **given)
-    theirs = partial(scipy_with_products, problem=(fun, jac, given[second]), x0=x0, second=second)
-    return {"newton-cg": ours} | {name: partial(theirs, name) for name in PRODUCT_PEERS}
+    given: Any = {"hess": hess, "hessp": products(problem)}
+    ours = partial(minimize, fun, x0, (), "newton-cg", jac, tol=TOL, **{second: given[second]})
+    forms = {name: second if name == "Newton-CG" else "hessp" for name in PRODUCT_PEERS}
+    return {"newton-cg": ours} | {
+        name: partial(scipy_with_products, name, (fun, jac, given[form]), x0, form)
+        for name, form in forms.items()
+    }
 
 
 def times(build: Callable[[int], Sparse], second: str) -> list[str]:

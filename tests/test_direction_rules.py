@@ -115,6 +115,7 @@ def test_lbfgs_equals_dense_updates_over_its_last_pairs():
         inverse = model.scale * np.eye(3)
         for k in range(max(0, model.count - 4), model.count):
             s, y = model.steps[k % 4], model.changes[k % 4]
+            y = y * (s @ y) / model.curvatures[k % 4]
             projection = np.eye(3) - np.outer(s, y) / (s @ y)
             inverse = projection @ inverse @ projection.T + np.outer(s, s) / (s @ y)
         np.testing.assert_allclose(d, -inverse @ here.grad, atol=1e-8 * np.linalg.norm(d))

@@ -54,19 +54,16 @@ class Iterate:
     `step` that led here. `memory` is a dict that lasts for one run.
     """
 
-    previous: "Iterate | None" = None
-    known_hess: Array | None = None
-    known_direction: Array | None = None
-    working: Working | None = None
-    slope = step = math.nan
-    events: tuple[str, ...] = ()
-    stationary = False  # The gradient is small enough to stop, yet this is no minimum.
-
     def __init__(self, setting: Setting, x: Array, fun: float, grad: Array) -> None:
         self.setting, self.x, self.fun, self.grad = setting, x, fun, grad
         self.x_norm, self.grad_norm = norm(x), norm(grad)
-        if setting.recording:
-            self.working = Working(x, fun, grad)
+        self.working = Working(x, fun, grad) if setting.recording else None
+        self.previous: Iterate | None = None
+        self.known_hess: Array | None = None
+        self.known_direction: Array | None = None
+        self.slope = self.step = math.nan
+        self.events: tuple[str, ...] = ()
+        self.stationary = False  # The gradient is small enough to stop, yet this is no minimum.
 
     @property
     def memory(self) -> dict[Any, Any]:

@@ -1,7 +1,7 @@
 """One step of a solver: taken, if it is finite and achieves something, or rejected."""
 
 import math
-from typing import NamedTuple
+from dataclasses import dataclass
 
 from .iterate import Iterate
 from .line import Line
@@ -11,7 +11,8 @@ from .vocabulary import EPS, Status, Stop
 REJECTED = "rejected"  # The event of an iteration that left x where it was.
 
 
-class Step(NamedTuple):
+@dataclass(slots=True)
+class Step:
     """Where an iteration went. `there.previous` holds its direction, its t and its events."""
 
     there: Iterate
@@ -43,7 +44,7 @@ def take(line: Line, t: float, must_gain: bool = True) -> Step:
         raise Overshoot(*not_finite(setting.objective.gradient_name, grad, where).args)
     # Rounding passes any test of decrease once t is tiny, but such a step achieves nothing.
     if must_gain and abs(fun - here.fun) <= 4 * EPS * abs(fun):
-        short, slope = distance < 1e-3 * max(here.x_norm, 1.0), line.slope(0)
+        short, slope = distance < 1e-3 * max(here.x_norm, 1.0), line.first_slope
         if short and abs(line.slope(t) - slope) <= 1e-7 * abs(slope):
             raise line.failure()
     _link(line, t, there)
@@ -62,7 +63,7 @@ def reject(line: Line) -> Step:
 
 def _link(line: Line, t: float, there: Iterate) -> None:
     here = line.here
-    here.known_direction, here.slope, here.step = line.direction, line.slope(0), t
+    here.known_direction, here.slope, here.step = line.direction, line.first_slope, t
     there.previous = here
     if working := here.working:
         working.hess, working.direction = here.known_hess, line.direction

@@ -70,21 +70,22 @@ class ApproximateWolfe(Rule):
 
     def __call__(self, line: Line) -> float:
         here = line.here
-        start = behind = low = Trial(0.0, here.fun, line.slope(0.0))
+        start = Trial(0.0, here.fun, line.first_slope)
         if not start.slope <= 0:
             raise line.failure()
         allowance = here.state(Allowance)
         if allowance.ceiling != allowance.ceiling:
             allowance.ceiling = here.fun + 100 * EPS * abs(here.fun)
-        noise = max(NOISE * abs(start.value), allowance.noise)
+        size, fall = abs(start.value), -start.slope
+        if not (fall > _VISIBLE_FALL * size and fall > 100 * allowance.noise):
+            t = 1.0
+        elif self.near_exact:
+            t = near_minimiser(line, start)
+        else:
+            t = stretched(line, start, self.stretch)
+        noise = NOISE * size if NOISE * size > allowance.noise else allowance.noise
+        behind = low = start
         high: Trial | None = None
-        t = 1.0
-        if -start.slope > max(_VISIBLE_FALL * abs(start.value), 100 * allowance.noise):
-            t = (
-                near_minimiser(line, start)
-                if self.near_exact
-                else stretched(line, start, self.stretch)
-            )
         for count in range(int(self.max_trials)):
             value = line.value(t)
             level = abs(value - start.value) <= noise and value <= allowance.ceiling

@@ -1,7 +1,7 @@
 """The exact search: the first local minimiser of φ, to rounding."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..core.line import Line
 from ..core.solver import Rule
@@ -84,7 +84,7 @@ def _close_in(line: Line, low: Trial, high: Trial) -> float:
             break
         trial = _trial(line, t)
         # Inside a bracket of the slope's zero the values are too close to tell anything.
-        falls = _falls(low._replace(value=line.value(0)) if high.slope >= 0 else low, trial)
+        falls = _falls(replace(low, value=line.value(0)) if high.slope >= 0 else low, trial)
         low, high = (trial, high) if falls else (low, trial)
     if not high.slope >= 0:  # φ never turned upwards: an edge, or a gradient that is wrong.
         raise line.failure()

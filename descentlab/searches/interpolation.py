@@ -1,10 +1,11 @@
 """Where to try next along a line, given the trials so far."""
 
 import math
-from typing import NamedTuple
+from dataclasses import dataclass
 
 
-class Trial(NamedTuple):
+@dataclass(slots=True)
+class Trial:
     """φ and φ′ at one step. The slope is NaN if it was not evaluated."""
 
     t: float

@@ -66,48 +66,48 @@ def _in_metric(here: Iterate, known: Learning) -> Operator:
     )
 
 
-def _preconditioner(diagonal: Array | None) -> Callable[[Array], Array]:
-    if diagonal is not None:
-        sizes = np.abs(diagonal)
-        if 0 < (typical := float(sizes.mean())) < math.inf:
-            weights = typical / np.where(sizes > _LEAST_DIAGONAL * typical, sizes, typical)
-            return lambda r: r * weights
-    return lambda r: r
+def _preconditioner(diagonal: Array | None) -> Array | None:
+    """Weights for the residual, or None if there is no diagonal to go by."""
+    if diagonal is None:
+        return None
+    sizes = np.abs(diagonal)
+    if not 0 < (typical := float(sizes.mean())) < math.inf:
+        return None
+    return np.asarray(typical / np.where(sizes > _LEAST_DIAGONAL * typical, sizes, typical))
 
 
 def _conjugate_gradients(
     here: Iterate, operator: Operator, g: Array, goal: float, radius: float, longest: float
 ) -> Array:
-    precondition = _preconditioner(operator.diagonal)
-    d, r = np.zeros(g.size), -g
-    p = precondition(r).copy()
-    rz = float(r.dot(p))
+    """For a g of length 1. Vectors change in place, since allocating one costs more than a sum."""
+    weights = _preconditioner(operator.diagonal)
+    d, r, spare = np.zeros(g.size), -g, np.empty(g.size)
+    p = r.copy() if weights is None else r * weights
+    rz, length = float(r.dot(p)), 0.0
     for _ in range(20 + 4 * g.size):  # n steps, but for rounding.
         Hp = operator.times(p)
         curvature = float(p.dot(Hp))
         if not math.isfinite(curvature):
-            if d.any():
+            if length:
                 break
             raise not_finite(here.setting.objective.hessian_name, Hp, "at x")
         if curvature <= 0:
             here.note(Event.SHIFTED)
             here.show("d follows conjugate gradients on H d = -g, and then negative curvature")
-            return (
-                d
-                + min(rz / -curvature if curvature else math.inf, max(radius, norm(d)) / norm(p))
-                * p
-            )
+            t = min(rz / -curvature if curvature else math.inf, max(radius, length) / norm(p))
+            return d + t * p
         alpha = rz / curvature
-        ahead = d + alpha * p
-        if (length := norm(ahead)) > longest:
+        ahead = np.multiply(p, alpha, out=spare)
+        ahead += d
+        if (further := norm(ahead)) > longest:
             here.note(Event.SHORTENED)
-            return d + alpha * (longest - norm(d)) / (length - norm(d)) * p
-        d = ahead
-        r -= alpha * Hp
-        if norm(r) <= goal:
+            return d + alpha * (longest - length) / (further - length) * p
+        d, spare, length = ahead, d, further
+        r -= np.multiply(Hp, alpha, out=spare)
+        if (square := float(r.dot(r))) <= goal * goal:
             break
-        z = precondition(r)
-        rz, old = float(r.dot(z)), rz
+        z = r if weights is None else np.multiply(r, weights, out=spare)
+        rz, old = square if weights is None else float(r.dot(z)), rz
         p *= rz / old
         p += z
     return d

@@ -13,27 +13,20 @@ from ...core.solver import Traits
 from ...core.vocabulary import Array, norm
 from .rule import Learning, TunedRule, gradient_step
 
+_CHEAP_RING = 2_000  # Entries. Up to here the empty rows cost less than slicing them away.
 
-def secant_pair(here: Iterate, before: Iterate, known: Learning) -> tuple[Array, Array, float]:
-    """s, y and sᵀy, with y scaled to the curvature at the *new* point.
 
-    sᵀy is the mean curvature over the step. The cubic through both values and slopes gives
-    the curvature at its end (Biggs, 1971), which is what the next step meets.
+def end_curvature_ratio(here: Iterate, before: Iterate, sy: float) -> float:
+    """The curvature at the end of the last step, over its mean along the step, which is sᵀy.
+
+    The next step meets the former. It comes from the cubic through both values and slopes
+    (Biggs, 1971).
     """
-    s, y = known.s, known.y
-    curvature, fall = float(s.dot(y)), before.fun - here.fun
-    if curvature > 0 and fall > 1e-8 * abs(here.fun):
-        ratio = min(
-            max(6 * (fall + before.step * before.slope + curvature) / curvature - 2, 0.1), 10.0
-        )
-        y = y * ratio
-        curvature *= ratio
-    return s, y, curvature
-
-
-def first_scale(s: Array, y: Array) -> float:
-    """‖s‖/‖y‖. The usual sᵀy/yᵀy suits the steepest curvature, and is too small for the rest."""
-    return norm(s) / norm(y)
+    fall = before.fun - here.fun
+    if not fall > 1e-8 * abs(here.fun):
+        return 1.0
+    ratio = 6 * (fall + before.step * before.slope + sy) / sy - 2
+    return 0.1 if ratio < 0.1 else 10.0 if ratio > 10 else ratio
 
 
 class _DenseInverse:
@@ -46,7 +39,8 @@ class _DenseInverse:
 
     def update(self, s: Array, y: Array, sy: float, sBs: float) -> None:
         if self.matrix is None:
-            self.matrix, self.scale, sBs = np.eye(s.size), first_scale(s, y), 0.0
+            # The usual sᵀy/yᵀy suits the steepest curvature, and is too small for the rest.
+            self.matrix, self.scale, sBs = np.eye(s.size), norm(s) / norm(y), 0.0
         My = self.matrix.dot(y)
         yHy = float(y.dot(My)) * self.scale
         # BFGS soon corrects a matrix that is too large but is slow with one that is too small,
@@ -77,9 +71,10 @@ class ScaledBFGS(TunedRule):
         if model is None or before is None:
             known.model = _DenseInverse(known.g.size)
             return gradient_step(here, known)
-        s, y, sy = secant_pair(here, before, known)
-        if 0 < sy < math.inf:
-            model.update(s, y, sy, sBs=-before.step * before.step * before.slope)
+        s, y = known.s, known.y
+        if 0 < (sy := float(s.dot(y))) < math.inf:
+            ratio = end_curvature_ratio(here, before, sy)
+            model.update(s, y * ratio, sy * ratio, sBs=-before.step * before.step * before.slope)
         if model.matrix is None:
             return gradient_step(here, known)
         d: Array = model.direction(known.g)
@@ -95,29 +90,37 @@ class _RecentPairs:
     """
 
     def __init__(self, capacity: int, size: int) -> None:
-        self.steps, self.changes = np.empty((capacity, size)), np.empty((capacity, size))
-        self.curvatures, self.inverse = np.zeros(capacity), np.zeros((capacity, capacity))
+        # Untouched rows cost no memory, but multiplying by them costs time.
+        self._rows = np.zeros((capacity, size)), np.zeros((capacity, size)), np.zeros(capacity)
+        self._inverse, self.capacity = np.zeros((capacity, capacity)), capacity
+        self._use(capacity if capacity * size <= _CHEAP_RING else 0)
         self.scale, self.count = 1.0, 0
 
-    def update(self, s: Array, y: Array, sy: float) -> None:
-        slot = self.count % len(self.steps)
+    def _use(self, used: int) -> None:
+        self.steps, self.changes, self.curvatures = (rows[:used] for rows in self._rows)
+        self.inverse, self._used = self._inverse[:used, :used], used
+
+    def update(self, s: Array, y: Array, sy: float, ratio: float) -> None:
+        """Take in the pair (s, ratio·y). In the recursion the ratio cancels, but for one term."""
+        slot = self.count % self.capacity
         self.count += 1
-        used = min(self.count, len(self.steps))
-        self.steps[slot], self.changes[slot], self.curvatures[slot] = s, y, sy
-        inverse = self.inverse[:used, :used]
-        inverse[slot] = inverse[:, slot] = 0
-        inverse[:, slot] = inverse.dot(self.steps[:used].dot(y)) / -sy
+        if slot == self._used:
+            self._use(slot + 1)
+        steps, inverse = self.steps, self.inverse
+        steps[slot], self.changes[slot], self.curvatures[slot] = s, y, sy / ratio
+        inverse[slot] = 0.0  # The oldest pair is in no other row.
+        inverse[:, slot] = inverse.dot(steps.dot(y)) / -sy
         inverse[slot, slot] = 1 / sy
-        self.scale = first_scale(s, y)
+        square = float(y.dot(y))
+        self.scale = (sy / square if 1e-280 < square < 1e280 else sy / norm(y) / norm(y)) / ratio
 
     def direction(self, grad: Array) -> Array:
-        used = min(self.count, len(self.steps))
-        steps, changes, inverse = self.steps[:used], self.changes[:used], self.inverse[:used, :used]
+        steps, changes, inverse = self.steps, self.changes, self.inverse
         alpha = inverse.dot(steps.dot(grad))
         d: Array = alpha.dot(changes)
         d -= grad
         d *= self.scale
-        d -= (self.curvatures[:used] * alpha + changes.dot(d)).dot(inverse).dot(steps)
+        d -= (self.curvatures * alpha + changes.dot(d)).dot(inverse).dot(steps)
         return d
 
 
@@ -136,14 +139,15 @@ class LimitedMemoryBFGS(TunedRule):
                 raise ValueError(f"memory must be at most 1000 pairs, not {self.memory}")
 
     def direction(self, here: Iterate, known: Learning) -> Array:
-        model, before, size = known.model, here.previous, known.g.size
+        model, before = known.model, here.previous
         if model is None or before is None:
+            size = known.g.size
             capacity = self.memory or (20 if size <= 10_000 else 10)
             known.model = _RecentPairs(int(capacity), size)
             return gradient_step(here, known)
-        s, y, sy = secant_pair(here, before, known)
-        if 0 < sy < math.inf:
-            model.update(s, y, sy)
+        s, y = known.s, known.y
+        if 0 < (sy := float(s.dot(y))) < math.inf:
+            model.update(s, y, sy, end_curvature_ratio(here, before, sy))
         return model.direction(known.g) if model.count else gradient_step(here, known)
 
 
