@@ -13,7 +13,7 @@ from ...core.vocabulary import Array, Event, norm
 from .newton import FIRST_TRUST, trusted_length
 from .rule import Learning, TunedRule
 
-_LOOSEST = 0.1  # The most of g that a solve may leave as its residual.
+_LOOSEST = 0.5  # The most of g that a solve may leave as its residual. Early accuracy is wasted.
 _LEAST_DIAGONAL = 1e-8  # Beside the typical entry; a smaller one would make its variable leap.
 
 
