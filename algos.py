@@ -366,17 +366,16 @@ class Run:
     """One run: the counted functions, the safeguards and the record. `with` catches its `Stop`."""
 
     def __init__(self, given: Any, start: Any, condition: str, methods: Any, options: Any) -> None:
-        self.condition = choose("condition", condition, methods)
-        self.full_output = options.pop("full_output", False)
-        self.callback, self.start = options.pop("callback", None), start
-        self.given = given | ({} if self.callback is None else {"callback": self.callback})
+        self.condition, self.start = choose("condition", condition, methods), start
+        full_output, callback = options.pop("full_output", False), options.pop("callback", None)
+        self.given = given | ({} if callback is None else {"callback": callback})
         for name in (name for name, function in self.given.items() if not callable(function)):
             raise TypeError(f"{name} must be a function, not {self.given[name]!r:.60}")
         known = {"tol": TOL, "max_iter": MAX_ITER} | methods[self.condition]
         for name in options.keys() - known.keys():
             raise ValueError(f"{self.condition} has no option {name!r}, only {', '.join(known)}")
-        self.options = checked_options(known | options)
-        self.x0 = self.x = self.d = as_start(start, "initial_point")
+        self.options = checked_options(known | options) | {"full_output": full_output}
+        self.x = self.d = as_start(start, "initial_point")
         self.first_trial, self.calls = self.options.get("first_step", 1), dict.fromkeys(NAMES, 0)
         self.rows: list[Any] = []  # x, f and ‖g‖ at each iterate, and the t and events before it.
         self.seen: dict[int, int] = {}
@@ -471,7 +470,8 @@ class Run:
         self.x, self.fx, self.g, self.x_norm, self.g_norm = x, fx, g, norm(x), norm(g)
         self.values, self.gradients = {x.tobytes(): fx}, {x.tobytes(): g}
         self.ulp, self.reductions, self.shifted = EPS * max(self.x_norm, EPS), 0, False
-        self.rows.append((x if x.size <= MAX_TRACED_SIZE else None, fx, self.g_norm, t, events))
+        traced = x.size <= MAX_TRACED_SIZE or not self.rows
+        self.rows.append((x if traced else None, fx, self.g_norm, t, events))
 
     def record(self, x: Array, t: float, d: Array) -> None:
         """Take x as the next iterate, provided that it is finite and achieves something."""
@@ -503,9 +503,9 @@ class Run:
             self.finite("f", fx, "at the start. Start where it is defined")
             self.finite("d_f", self.g, "at the start. Start where it is defined")
         k, (_, fx, g_norm, t, _) = len(self.rows) - 1, self.rows[-1]
-        asked = k > 0 and self.callback is not None
-        with suppress(StopIteration):  # Raising it also asks to stop.
-            asked = asked and isinstance(r := self.callback(+self.x), bool | np.bool_) and bool(r)
+        if asked := k > 0 and "callback" in self.given:
+            with suppress(StopIteration):  # Raising it also asks to stop.
+                asked = (r := self.given["callback"](self.x.copy())) is True or r is np.True_
         if fx < self.floor or self.x_norm > self.reach:
             raise why_diverged(fx, self.lowest_f)
         if g_norm <= self.options["tol"]:
@@ -533,31 +533,31 @@ class Run:
     def judge(self, status: Status, cause: str) -> Result:
         points, fun, grad_norm, steps, events = zip(*self.rows, strict=True)
         k, tol, success = len(fun) - 1, self.options["tol"], status == Status.CONVERGED
-        kind, confirmed, found = Kind.UNKNOWN, False, ""
+        x0, kind, confirmed, found = points[0], Kind.UNKNOWN, False, ""
         if success and "d2_f" in self.given:
             hessian = self.call("d2_f", self.x.copy(), self.x.shape * 2)
-            kind, success, confirmed, found = classify(hessian, self.g, tol, norm(self.x - self.x0))
+            kind, success, confirmed, found = classify(hessian, self.g, tol, norm(self.x - x0))
         if status in ("stalled", "iteration-limit") and self.fx - fun[0] > 1e-9 * abs(fun[0]):
             limit = "the iteration limit came first; " * (status == Status.ITERATION_LIMIT)
             cause = limit + why_diverged(self.fx, fun[0]).args[1]
         held = f"Converged at iteration {k}: ||g||_2 = {self.g_norm:.3g} <= {tol:g}{found}."
         message = f"Stopped at iteration {k}: {cause}." if cause else held
-        x = None if points[0] is None else np.array(points)
+        x = np.array(points) if self.x.size <= MAX_TRACED_SIZE else None
         trace = Trace(x, np.array(fun), np.array(grad_norm), np.array(steps[1:]), events[1:])
         values: list[Any] = [self.x, self.fx, self.g, k, *self.calls.values(), success, message]
         values += [status, kind, trace, self.condition, confirmed]
         return Result(*values)
 
     def answer(self) -> Any:
-        result = self.judge(*self.ending)
+        result, full_output = self.judge(*self.ending), self.options["full_output"]
         try:
             if PLOT_FOLDER is not None:
                 save_plots(self.given["f"], self.start, result, Path(PLOT_FOLDER))
         except Exception as error:  # No picture is worth the answer.
             warnings.warn(f"could not draw the plots: {error!r}", stacklevel=3)
-        if not (self.full_output or result.success):
+        if not (full_output or result.success):
             warnings.warn(f"{self.condition}: {result.message}", ConvergenceWarning, stacklevel=3)
-        return result if self.full_output else result.x
+        return result if full_output else result.x
 
 
 @np.errstate(all="ignore")
