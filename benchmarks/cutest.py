@@ -159,19 +159,25 @@ def draw_profile(results: dict[tuple[str, str], Pairs], target: Path) -> None:
     write_atomically(target, canvas.render(figures.profile(ratios_to_best(costs), title, styles)))
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("problems", nargs="*", help="default: those in cutest-problems.txt")
-    parser.add_argument("--profile", type=Path, default=Path("plots/cutest-profile.png"))
-    flags = parser.parse_args()
-    names = flags.problems or Path(__file__).with_name("cutest-problems.txt").read_text().split()
-    prepare_target(flags.profile)
+def all_contests() -> list[tuple[str, str]]:
     contests = list(CONTESTS)
     for module, theirs in OPTIONAL_CONTESTS.items():
         if peers.installed(module):
             contests += theirs
         else:
             print(f"{module} is not installed, so its rows are left out.")
+    return contests
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("problems", nargs="*", help="default: those in cutest-problems.txt")
+    parser.add_argument("--profile", type=Path, default=Path("plots/cutest-profile.png"))
+    parser.add_argument("--quick", action="store_true", help="only the first four contests")
+    flags = parser.parse_args()
+    names = flags.problems or Path(__file__).with_name("cutest-problems.txt").read_text().split()
+    prepare_target(flags.profile)
+    contests = list(PEERS.items()) if flags.quick else all_contests()
     print_machine("scipy", "optiprofiler")
 
     jobs = [(side, name) for side in dict.fromkeys(chain(*contests)) for name in names]

@@ -1,7 +1,6 @@
 """Truncated Newton: conjugate gradients on H d = −g, from products with H alone."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
 

@@ -13,6 +13,7 @@ from ...core.solver import Traits
 from ...core.vocabulary import Array, norm
 from .rule import Learning, TunedRule, gradient_step
 
+_MAX_GROWTH = 100.0  # Of the whole inverse, in one update.
 _CHEAP_RING = 2_000  # Entries. Up to here the empty rows cost less than slicing them away.
 
 
@@ -45,7 +46,7 @@ class _DenseInverse:
         yHy = float(y.dot(My)) * self.scale
         # BFGS soon corrects a matrix that is too large but is slow with one that is too small,
         # so it is only ever scaled up (Al-Baali, 1998).
-        growth = min(math.sqrt(sBs / yHy), 100.0) if sBs > yHy > 0 else 1.0
+        growth = min(math.sqrt(sBs / yHy), _MAX_GROWTH) if sBs > yHy > 0 else 1.0
         self.scale *= growth
         # The update is a·ssᵀ − (s·Myᵀ + My·sᵀ)/sᵀy, formed in one pass over the matrix.
         basis, weights = self._basis, self._weights
