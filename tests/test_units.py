@@ -303,3 +303,18 @@ def test_any_units(solve):
         assert close or not result.success, result.message
         right += close and result.success
     assert right >= 38
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_hess_inv_from_values_is_good_across_a_thin_valley(seed):
+    rng = np.random.default_rng(seed)
+    design = np.c_[np.ones(3000), rng.normal(2000, 10, 3000)]
+    outcome = rng.random(3000) < 1 / (1 + np.exp(59.5 - 0.03 * design[:, 1]))
+
+    def likelihood(b):
+        return (np.logaddexp(0, design @ b) - outcome * (design @ b)).sum()
+
+    result = minimize(likelihood, [0, 0], method="newton")
+    chance = 1 / (1 + np.exp(-design @ result.x))
+    exact = np.linalg.inv(design.T * (chance * (1 - chance)) @ design)
+    np.testing.assert_allclose(result.hess_inv, exact, rtol=0.01)

@@ -35,9 +35,8 @@ class SurveyedDistance:
         self._polish: Polish | None = None
         self._last: tuple[Iterate, Survey | None] | None = None
         self._first_small: Iterate | None = None  # The first iterate with ‖g‖ ≤ 1e-6.
-        self._wait_for = self._lowest = (
-            math.inf
-        )  # Decrements: the next to survey at, and the least.
+        self._wait_for = math.inf  # The decrement at which to survey next,
+        self._lowest = math.inf  # and the least that a survey has found.
         self._age = self._jumps = self._fruitless = 0
 
     def begin(self, first: Iterate) -> None:
@@ -74,8 +73,9 @@ class SurveyedDistance:
         if self._last is None or self._last[0] is not here:
             return self._assess(here)
         found = self._last[1]
-        if found is None:
-            return stopped_by(stop)
+        if found is None:  # f is undefined on one side, so there is no curvature to go by.
+            ending = self._plateau(here, self._near(here)) or stopped_by(stop)
+            return ending._replace(words=ending.words.replace("Loosen tol", "Try another start"))
         return self._settle(here, found, final=True)
 
     def _near(self, here: Iterate) -> float:

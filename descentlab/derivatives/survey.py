@@ -79,7 +79,7 @@ def survey(gauge: Gauge, x: Array, fun: float, grad: Array, near: float) -> Surv
             break
         if best is None or found.error <= best.error or len(found.flat) > len(best.flat):
             best = found
-        if found.error <= (AGREEMENT if found.decrement <= near else _ROUGH):
+        if found.error <= (_enough(found, by_values) if found.decrement <= near else _ROUGH):
             break
         if found.spread <= _ROUND:
             worse = last is not None and last.bend != bend and found.error > 2 * last.error
@@ -89,14 +89,27 @@ def survey(gauge: Gauge, x: Array, fun: float, grad: Array, near: float) -> Surv
                 change, bend = 1e2, best.bend
             bend = max(bend * change, least)
     if best is not None and best.convex and best.decrement <= near:
-        return _checked_further_out(probe, best)
+        return _checked_further_out(probe, best, by_values)
     return best
 
 
-def _checked_further_out(probe: Probe, found: Survey) -> Survey:
+def _enough(found: Survey, by_values: bool) -> float:
+    """The agreement past which no further round is worth its cost.
+
+    Extrapolation cancels truncation but magnifies noise, most of all across a thin valley.
+    """
+    if not by_values:
+        return AGREEMENT
+    return AGREEMENT / (3 if found.spread <= _ROUND else 20)
+
+
+def _checked_further_out(probe: Probe, found: Survey, by_values: bool) -> Survey:
     """Whether the curvature holds well beyond Newton's step, as it does not for x⁴ or eˣ."""
-    errors, bend = found.errors.copy(), MARGIN * found.decrement
-    for k in np.flatnonzero(found.covered < bend):
+    errors, reach = found.errors.copy(), MARGIN * found.decrement
+    # Near the floor of x⁴ two one-sided steps can agree by chance, though seldom closely.
+    chance = (errors > AGREEMENT / 100) & (not by_values)
+    for k in np.flatnonzero((found.covered < reach) | chance):
+        bend = reach if found.covered[k] < reach else found.covered[k] / 2
         reading = probe(found.axes[:, k] * math.sqrt(bend))
         miss = abs(reading.bend - bend) + 3 * abs(reading.slope - found.slopes[k] * bend**0.5)
         # This leaves the Hessian good to about 1% along Newton's step.
