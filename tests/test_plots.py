@@ -84,3 +84,14 @@ def test_what_cannot_be_plotted_is_explained(course_runs):
         plot_convergence(np.zeros(2))
     with pytest.raises(ValueError, match="one or two variables, not 4"):
         plot_paths(course_runs[6, "Pure"].result, CASES[6])
+
+
+@pytest.mark.parametrize("height", [1, -0.0012345, -654321])
+def test_long_tick_labels_leave_room_for_the_axis_label(height):
+    def bowl(x):
+        return x[0] ** 2 + (x[1] - height) ** 2 + height
+
+    result = minimize(bowl, [0.01, 1.01 * height])
+    for figure in (plot_paths(result, bowl), plot_convergence(result)):
+        figure.draw_without_rendering()
+        assert figure.axes[0].yaxis.label.get_window_extent().x0 >= 0

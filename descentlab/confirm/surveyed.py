@@ -94,7 +94,7 @@ class SurveyedDistance:
         return max(1e-24 * self.gauge.fall(here.fun), blur)
 
     def _expected_decrement(self, here: Iterate) -> float:
-        if not here.metric or not here.metric.gradient(here.grad).any():
+        if not here.metric or not np.count_nonzero(here.metric.gradient(here.grad)):
             return 0.0
         return abs(float(here.grad.dot(here.direction)))
 

@@ -22,7 +22,7 @@ _PANELS_PER_ROW = 3
 
 # Room for labels, in inches: left, right, above and below. Matplotlib's constrained layout would
 # measure these instead, which takes as long as all the drawing.
-_CURVE_MARGINS = 0.82, 0.14, 0.24, 0.5
+_CURVE_MARGINS = 0.82, 0.2, 0.24, 0.5
 _PATH_MARGINS = 0.66, 0.12, 0.46, 0.46
 _NARROW = ".⁻⁰¹²³⁴⁵⁶⁷⁸⁹"
 _LEGEND_LINE = 0.32
@@ -35,6 +35,7 @@ class _Page:
         self._used = 0.08 + 0.21 * len(heading(title, width).splitlines())
         self._width, self._height = width, height + self._used
         self.figure = new_figure(width, self._height, title, layout="none")
+        self._left_margins: dict[Axes, float] = {}
 
     def row(
         self, height: float, columns: int, margins: Sequence[float], count: int | None = None
@@ -44,16 +45,21 @@ class _Page:
         cell, bottom = self._width / columns, 1 - (self._used - below) / self._height
         size = (cell - left - right) / self._width, (height - above - below) / self._height
         corners = ((k * cell + left) / self._width for k in range(count or columns))
-        return [self.figure.add_axes((corner, bottom, *size)) for corner in corners]
+        row = [self.figure.add_axes((corner, bottom, *size)) for corner in corners]
+        self._left_margins |= dict.fromkeys(row, left)
+        return row
 
     def finished(self) -> Figure:
         """With the axis labels placed, or Matplotlib would lay out each tick label to do it."""
         size = rcParams["font.size"]
-        for axes in self.figure.axes:
+        for axes, margin in self._left_margins.items():
             low, high = sorted(axes.get_ylim())
             ticks = [tick for tick in axes.yaxis.get_major_locator()() if low <= tick <= high]
             labels = axes.yaxis.get_major_formatter().format_ticks(ticks)
             width = max((sum(0.42 if c in _NARROW else 0.68 for c in s) for s in labels), default=0)
+            lacking = max((10 + size * (width + 1.3)) / 72 - margin, 0) / self._width
+            left, bottom, across, up = axes.get_position().bounds
+            axes.set_position((left + lacking, bottom, across - lacking, up))
             shifted = partial(offset_copy, axes.transAxes, self.figure, units="points")
             axes.yaxis.set_label_coords(0, 0.5, shifted(x=-10 - size * width))
             axes.xaxis.set_label_coords(0.5, 0, shifted(y=-10 - size))
