@@ -1,4 +1,4 @@
-"""The report and the zip. One real build serves every test, from the session's one grid."""
+"""The report and the zip. One real build serves every test, from the suite's one grid."""
 
 import io
 import json
