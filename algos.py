@@ -375,7 +375,7 @@ class Run:
         for name in options.keys() - known.keys():
             raise ValueError(f"{self.condition} has no option {name!r}, only {', '.join(known)}")
         self.options = checked_options(known | options) | {"full_output": full_output}
-        self.x = self.d = as_start(start, "initial_point")
+        self.x0 = self.x = self.d = as_start(start, "initial_point")
         self.first_trial, self.calls = self.options.get("first_step", 1), dict.fromkeys(NAMES, 0)
         self.rows: list[Any] = []  # x, f and ‖g‖ at each iterate, and the t and events before it.
         self.seen: dict[int, int] = {}
@@ -470,8 +470,7 @@ class Run:
         self.x, self.fx, self.g, self.x_norm, self.g_norm = x, fx, g, norm(x), norm(g)
         self.values, self.gradients = {x.tobytes(): fx}, {x.tobytes(): g}
         self.ulp, self.reductions, self.shifted = EPS * max(self.x_norm, EPS), 0, False
-        traced = x.size <= MAX_TRACED_SIZE or not self.rows
-        self.rows.append((x if traced else None, fx, self.g_norm, t, events))
+        self.rows.append((x if x.size <= MAX_TRACED_SIZE else None, fx, self.g_norm, t, events))
 
     def record(self, x: Array, t: float, d: Array) -> None:
         """Take x as the next iterate, provided that it is finite and achieves something."""
@@ -533,16 +532,16 @@ class Run:
     def judge(self, status: Status, cause: str) -> Result:
         points, fun, grad_norm, steps, events = zip(*self.rows, strict=True)
         k, tol, success = len(fun) - 1, self.options["tol"], status == Status.CONVERGED
-        x0, kind, confirmed, found = points[0], Kind.UNKNOWN, False, ""
+        kind, confirmed, found = Kind.UNKNOWN, False, ""
         if success and "d2_f" in self.given:
             hessian = self.call("d2_f", self.x.copy(), self.x.shape * 2)
-            kind, success, confirmed, found = classify(hessian, self.g, tol, norm(self.x - x0))
+            kind, success, confirmed, found = classify(hessian, self.g, tol, norm(self.x - self.x0))
         if status in ("stalled", "iteration-limit") and self.fx - fun[0] > 1e-9 * abs(fun[0]):
             limit = "the iteration limit came first; " * (status == Status.ITERATION_LIMIT)
             cause = limit + why_diverged(self.fx, fun[0]).args[1]
         held = f"Converged at iteration {k}: ||g||_2 = {self.g_norm:.3g} <= {tol:g}{found}."
         message = f"Stopped at iteration {k}: {cause}." if cause else held
-        x = np.array(points) if self.x.size <= MAX_TRACED_SIZE else None
+        x = None if points[0] is None else np.array(points)
         trace = Trace(x, np.array(fun), np.array(grad_norm), np.array(steps[1:]), events[1:])
         values: list[Any] = [self.x, self.fx, self.g, k, *self.calls.values(), success, message]
         values += [status, kind, trace, self.condition, confirmed]

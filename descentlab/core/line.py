@@ -33,7 +33,7 @@ class Line:
         self.length = norm(d)
         if not self.length < math.inf:
             raise Stop(Status.NON_FINITE, "the direction is not finite")
-        self.first_slope = slope = float(here.grad.dot(d))
+        slope = float(here.grad.dot(d))
         self.tried, self._slopes = {0.0: here.fun}, {0.0: slope}  # f as returned, NaN included.
         self._visits: dict[float, tuple[Array, Array]] = {}
         self._latest: tuple[float, Array] = 0.0, here.x
@@ -86,7 +86,7 @@ class Line:
 
     def moves(self, t: float) -> bool:
         """Whether a step of t changes x."""
-        if abs(t) * self.length > EPS * (self.here.x_norm + EPS):
+        if abs(t) * self.length > EPS * max(self.here.x_norm, EPS):
             return True
         return abs(t) > _SHORTEST_STEP and bool((self.point(t) != self.here.x).any())
 

@@ -17,7 +17,7 @@ from .verdict import Ending, stopped_by
 from .vocabulary import FAR, Array, Result, Status, Stop, Trace, why_diverged
 from .working import WorkedTrace, Working
 
-_TRIES = (1, 2, 3)  # Of one step, when the stopping rule asks for another.
+_MAX_TRIES = 3  # Of one step, when the stopping rule asks for another.
 _RECENT = 10  # Iterations in which a rise of f shows that a fixed step still overshoots.
 
 
@@ -102,7 +102,7 @@ class Run:
     def _step(self, here: Iterate, found: Step | Ending | None) -> Step | Ending:
         """The step that judging has `found`, or else the solver's."""
         nit = len(self._rows)
-        for tries in _TRIES:
+        for tries in range(1, _MAX_TRIES + 1):
             try:
                 if tries == 1:
                     self._monitor.check_progress(here, nit)
@@ -116,7 +116,7 @@ class Run:
                 found = self.stopping.reconsider(here, stop)
                 if isinstance(found, Ending) and found != stopped_by(stop):
                     return found
-                if isinstance(found, Ending) or tries == _TRIES[-1]:
+                if isinstance(found, Ending) or tries == _MAX_TRIES:
                     raise
         raise AssertionError("the last try returns or raises")
 

@@ -44,7 +44,7 @@ def take(line: Line, t: float, must_gain: bool = True) -> Step:
         raise Overshoot(*not_finite(setting.objective.gradient_name, grad, where).args)
     # Rounding passes any test of decrease once t is tiny, but such a step achieves nothing.
     if must_gain and abs(fun - here.fun) <= 4 * EPS * abs(fun):
-        short, slope = distance < 1e-3 * max(here.x_norm, 1.0), line.first_slope
+        short, slope = distance < 1e-3 * max(here.x_norm, 1.0), line.slope(0)
         if short and abs(line.slope(t) - slope) <= 1e-7 * abs(slope):
             raise line.failure()
     _link(line, t, there)
@@ -63,7 +63,7 @@ def reject(line: Line) -> Step:
 
 def _link(line: Line, t: float, there: Iterate) -> None:
     here = line.here
-    here.known_direction, here.slope, here.step = line.direction, line.first_slope, t
+    here.known_direction, here.slope, here.step = line.direction, line.slope(0), t
     there.previous = here
     if working := here.working:
         working.hess, working.direction = here.known_hess, line.direction

@@ -70,7 +70,7 @@ class ApproximateWolfe(Rule):
 
     def __call__(self, line: Line) -> float:
         here = line.here
-        start = Trial(0.0, here.fun, line.first_slope)
+        start = Trial(0.0, here.fun, line.slope(0.0))
         if not start.slope <= 0:
             raise line.failure()
         allowance = here.state(Allowance)
@@ -83,7 +83,7 @@ class ApproximateWolfe(Rule):
             t = near_minimiser(line, start)
         else:
             t = stretched(line, start, self.stretch)
-        noise = NOISE * size if NOISE * size > allowance.noise else allowance.noise
+        noise = max(NOISE * size, allowance.noise)
         behind = low = start
         high: Trial | None = None
         for count in range(int(self.max_trials)):

@@ -27,7 +27,7 @@ def end_curvature_ratio(here: Iterate, before: Iterate, sy: float) -> float:
     if not fall > 1e-8 * abs(here.fun):
         return 1.0
     ratio = 6 * (fall + before.step * before.slope + sy) / sy - 2
-    return 0.1 if ratio < 0.1 else 10.0 if ratio > 10 else ratio
+    return min(max(ratio, 0.1), 10.0)
 
 
 class _DenseInverse:
@@ -99,13 +99,13 @@ class _RecentPairs:
 
     def _use(self, used: int) -> None:
         self.steps, self.changes, self.curvatures = (rows[:used] for rows in self._rows)
-        self.inverse, self._used = self._inverse[:used, :used], used
+        self.inverse = self._inverse[:used, :used]
 
     def update(self, s: Array, y: Array, sy: float, ratio: float) -> None:
         """Take in the pair (s, ratio·y). In the recursion the ratio cancels, but for one term."""
         slot = self.count % self.capacity
         self.count += 1
-        if slot == self._used:
+        if slot == len(self.steps):
             self._use(slot + 1)
         steps, inverse = self.steps, self.inverse
         steps[slot], self.changes[slot], self.curvatures[slot] = s, y, sy / ratio
