@@ -1,9 +1,11 @@
 """A call of `minimize` with every argument checked, and nothing evaluated yet."""
 
+import importlib
 import inspect
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
@@ -12,6 +14,7 @@ from numpy.typing import ArrayLike
 
 from ..confirm import negligible_distance
 from ..core.checks import require_callables, require_count, require_flag, require_from
+from ..core.endings import Ending, Voice
 from ..core.iterate import Iterate
 from ..core.loop import Limits, Run
 from ..core.problem import Problem, negated
@@ -28,7 +31,7 @@ from ..core.vocabulary import (
     as_start,
     choose,
 )
-from ..derivatives.supplied import is_given, wrap
+from ..derivatives.supplied import DifferenceStep, is_given, wrap
 from ..methods.table import find_method
 from .maximise import in_users_terms
 
@@ -53,9 +56,10 @@ class Extras:
 
     keep_working: bool = False
     trials_of: int | None = None
-    shortcuts: Sequence[Callable[[Iterate], str]] = ()
-    difference_step: Array | None = None
+    shortcuts: Sequence[Callable[[Iterate], Ending | None]] = ()
+    difference_step: DifferenceStep | None = None
     first_axes: Array | None = None  # W, where W Wᵀ is a guess at the inverse Hessian.
+    option_names: Mapping[str, str] = field(default_factory=dict)  # The caller's, for remedies.
 
 
 NO_EXTRAS = Extras()
@@ -77,8 +81,9 @@ class Plan:
         jac, hess, hessp = take("jac", None), take("hess", None), take("hessp", None)
         max_iter, max_evals = take("max_iter", MAX_ITER), take("max_evals", None)
         callback, keep_x, size = take("callback", None), take("keep_x", None), self.x0.size
-        self.problem = fun if isinstance(fun, Problem) else None
         self.maximises = isinstance(fun, Problem) and fun.maximise
+        is_formula = isinstance(fun, Problem) and fun.is_formula
+        self.voice = Voice(self.maximises, extras.option_names, is_formula and not self.maximises)
         if isinstance(fun, Problem):
             fun, jac, hess = fun.starting_at(self.x0).minimised(jac, hess)
         hessp = negated(hessp) if self.maximises else hessp
@@ -94,7 +99,9 @@ class Plan:
         tol = TOL if tol is None else tol
         require_from("tol", tol, 0)
         budget, step = max_evals or math.inf, extras.difference_step
-        objective = wrap(fun, args, jac, hess, hessp, None if unit_free else tol, budget, step)
+        objective = wrap(
+            fun, args, jac, hess, hessp, None if unit_free else float(tol), budget, step
+        )
         if unit_free:
             stopping = negligible_distance(objective, size, traits)
         else:
@@ -111,9 +118,8 @@ class Plan:
         self.run = Run(objective, self.method, stopping, limits)
 
     def execute(self) -> Result:
-        result = self.run.execute(self.x0)
-        result = in_users_terms(result) if self.maximises else result
-        return self.problem.advised(result) if self.problem else result
+        result = self.run.execute(self.x0, self.voice)
+        return in_users_terms(result) if self.maximises else result
 
 
 def _chosen(
@@ -143,8 +149,11 @@ def _measure(stop: str | Measure | None) -> Measure:
 
 def wants_result(callback: Function) -> bool:
     """Whether the callback follows SciPy's ``callback(intermediate_result)`` convention."""
+    options: dict[str, Any] = {}
+    if sys.version_info >= (3, 14):  # It would evaluate annotations, which may name anything.
+        options["annotation_format"] = importlib.import_module("annotationlib").Format.FORWARDREF
     try:
-        return list(inspect.signature(callback).parameters) == ["intermediate_result"]
+        return list(inspect.signature(callback, **options).parameters) == ["intermediate_result"]
     except (TypeError, ValueError):  # Some built-ins have no signature.
         return False
 

@@ -1,9 +1,8 @@
 """Run many (problem, method) pairs on any executor, the longest first."""
 
 import time
-import warnings
 from collections.abc import Mapping, Sequence
-from concurrent.futures import Executor, ProcessPoolExecutor
+from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -17,7 +16,7 @@ from ..core.solver import Method
 from ..core.vocabulary import MAX_ITER, Result
 from ..methods.table import find_method
 from .plan import NO_EXTRAS, Extras, Plan
-from .sending import why_not_sent
+from .sending import sendable
 from .workers import InlineExecutor, Progress, as_finished, worker_pool
 
 
@@ -49,17 +48,12 @@ def run_tasks(
     if executor is None:
         with worker_pool() as pool:
             return run_tasks(tasks, pool, progress)
-    if isinstance(executor, ProcessPoolExecutor) and (obstacle := why_not_sent(tasks, executor)):
-        warnings.warn(
-            f"the runs take turns in this process, because {obstacle}. To use the pool, define the "
-            "functions with def in a module that you import; a Dask executor takes any function",
-            stacklevel=3,
-        )
-        executor = InlineExecutor()
     distinct = list({_identity(task): task for task in tasks}.values())
     if not isinstance(executor, InlineExecutor):
         distinct.sort(key=_expected_work, reverse=True)
-    calls = [partial(_timed_run, task, ticket=uuid4().hex) for task in distinct]
+    calls, executor = sendable(
+        [partial(_timed_run, task, ticket=uuid4().hex) for task in distinct], executor
+    )
     finished = {_identity(distinct[k]): run for k, run in as_finished(executor, calls, progress)}
     return [Record(t.problem, t.label, *finished[_identity(t)], t.case) for t in tasks]
 

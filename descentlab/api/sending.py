@@ -1,50 +1,63 @@
-"""Whether a process pool can run the caller's functions, found out before it breaks on them."""
+"""Sending the caller's functions to a process pool as they are now.
 
+Pickle sends a function by name. A worker that started before a script or notebook changed that
+function, or anything that it uses, would find the old one under the name.
+"""
+
+import importlib
 import io
 import pickle
-from concurrent.futures import Executor
-from types import CodeType, FunctionType
-from typing import Any
+from collections.abc import Callable, Sequence
+from concurrent.futures import Executor, ProcessPoolExecutor
+from functools import partial
+from importlib.util import find_spec
+from types import FunctionType
+from typing import Any, TypeVar
+from warnings import warn
+
+from .workers import InlineExecutor
+
+T = TypeVar("T")
 
 
 class _Recorder(pickle.Pickler):
-    """Notes what goes by name from a script or notebook, which a worker may lack."""
+    """Notes what would go by name from a script or notebook."""
 
-    def __init__(self, file: io.BytesIO) -> None:
-        super().__init__(file)
-        self.from_main: list[Any] = []
+    def __init__(self) -> None:
+        super().__init__(io.BytesIO())
+        self.from_main: list[str] = []
 
     def reducer_override(self, value: Any) -> Any:
         if isinstance(value, FunctionType | type) and value.__module__ == "__main__":
-            self.from_main.append(value)
+            self.from_main.append(value.__qualname__)
         return NotImplemented
 
 
-def why_not_sent(payload: Any, pool: Executor) -> str:
-    """What keeps the pool's workers from using the payload, or "" if nothing does."""
-    recorder = _Recorder(io.BytesIO())
+def sendable(
+    calls: Sequence[Callable[[], T]], executor: Executor
+) -> tuple[Sequence[Callable[[], T]], Executor]:
+    """The calls in a form that the executor can run, or else an executor that can run them."""
+    if not isinstance(executor, ProcessPoolExecutor):
+        return calls, executor
+    recorder = _Recorder()
     try:
-        recorder.dump(payload)
+        recorder.dump(calls)
+        if not recorder.from_main:
+            return calls, executor
+        obstacle = f"the workers lack {recorder.from_main[0]} as this script or notebook defines it"
+        if find_spec("cloudpickle"):
+            by_value = importlib.import_module("cloudpickle").dumps
+            return [partial(_call_pickled, by_value(call)) for call in calls], executor
     except (pickle.PicklingError, AttributeError, TypeError) as error:
-        return f"a lambda or a local function cannot be sent to another process ({error})"
-    for value in recorder.from_main:
-        # As bytes, since a worker that fails to unpickle its task takes the whole pool down.
-        if pool.submit(_fingerprint_there, pickle.dumps(value)).result() != _fingerprint(value):
-            return f"the workers lack {value.__qualname__} as this script or notebook defines it"
-    return ""
+        obstacle = f"a lambda or a local function cannot be sent to another process ({error})"
+    warn(
+        f"the runs take turns in this process, because {obstacle}. To use the pool, define the "
+        "functions with def in a module that you import, or in a script with cloudpickle "
+        "installed; a Dask executor takes any function",
+        stacklevel=4,
+    )
+    return calls, InlineExecutor()
 
 
-def _fingerprint_there(pickled: bytes) -> Any:
-    try:
-        return _fingerprint(pickle.loads(pickled))
-    except (AttributeError, ImportError):
-        return None
-
-
-def _fingerprint(value: Any) -> Any:
-    """Tells a function from an earlier one of its name, which a forked worker may still hold."""
-    if not isinstance(value, FunctionType):
-        return value.__qualname__
-    code = value.__code__
-    constants = [repr(c) for c in code.co_consts if not isinstance(c, CodeType | frozenset)]
-    return code.co_code, code.co_names, constants
+def _call_pickled(call: bytes) -> Any:
+    return pickle.loads(call)()

@@ -26,6 +26,10 @@ class InlineExecutor(Executor):
         return future
 
 
+class _OwnPool(ProcessPoolExecutor):
+    """Its workers are killed on an exception, which Python 3.11 mishandles for a cancelled task."""
+
+
 def default_jobs() -> int:
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return min(cores or 1, MAX_DEFAULT_JOBS)
@@ -54,7 +58,7 @@ def worker_pool(jobs: int | None = None) -> Iterator[Executor]:
         yield InlineExecutor()
         return
     others = set(multiprocessing.active_children())
-    pool = ProcessPoolExecutor(jobs, initializer=_serve_parent)
+    pool = _OwnPool(jobs, initializer=_serve_parent)
     try:
         yield pool
     except BaseException:
@@ -73,6 +77,7 @@ def as_finished(
     executor: Executor, calls: Sequence[Callable[[], T]], progress: Progress | None = None
 ) -> Iterator[tuple[int, T]]:
     """Start the calls in order, and yield each one's position and value as it finishes."""
+    positions: dict[Future[T], int] = {}
     if isinstance(executor, InlineExecutor):
         futures: Iterator[tuple[int, Future[T]]] = (
             (position, executor.submit(call)) for position, call in enumerate(calls)
@@ -80,7 +85,11 @@ def as_finished(
     else:
         positions = {executor.submit(call): position for position, call in enumerate(calls)}
         futures = ((positions.pop(future), future) for future in as_completed(list(positions)))
-    for done, (position, future) in enumerate(futures, 1):
-        if progress:
-            progress(done, len(calls))
-        yield position, future.result()
+    try:
+        for done, (position, future) in enumerate(futures, 1):
+            if progress:
+                progress(done, len(calls))
+            yield position, future.result()
+    finally:  # After an exception, nobody is waiting for the rest.
+        for future in () if isinstance(executor, _OwnPool) else positions:
+            future.cancel()

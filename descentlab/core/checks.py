@@ -4,6 +4,8 @@ import math
 import numbers
 from typing import Any
 
+from .vocabulary import require_function
+
 
 def require_between(name: str, value: Any, low: float, high: float = math.inf) -> None:
     if not (isinstance(value, numbers.Real) and low < float(value) < high):
@@ -28,5 +30,4 @@ def require_flag(name: str, value: Any) -> None:
 
 def require_callables(functions: dict[str, Any]) -> None:
     for name, function in functions.items():
-        if not callable(function):
-            raise TypeError(f"{name} must be a function, not {function!r:.60}")
+        require_function(name, function)

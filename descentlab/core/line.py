@@ -4,12 +4,12 @@ import math
 from typing import Protocol
 
 from . import diagnosis
+from .endings import Cause, Stop
 from .iterate import Iterate
-from .vocabulary import EPS, Array, Status, Stop, norm
+from .vocabulary import EPS, SHORTEST_STEP, Array, norm
 from .working import Inequality, Test, Working
 
 _KEPT_GRADIENTS = 4  # Searches accept a recent trial; this bounds memory.
-_SHORTEST_STEP = 1e-40  # Ends a search where x holds a zero, which any step changes.
 
 
 class Condition(Protocol):
@@ -32,7 +32,7 @@ class Line:
         self.direction = d = here.direction if direction is None else direction
         self.length = norm(d)
         if not self.length < math.inf:
-            raise Stop(Status.NON_FINITE, "the direction is not finite")
+            raise Stop(Cause.NO_DIRECTION)
         slope = float(here.grad.dot(d))
         self.tried, self._slopes = {0.0: here.fun}, {0.0: slope}  # f as returned, NaN included.
         self._visits: dict[float, tuple[Array, Array]] = {}
@@ -55,7 +55,7 @@ class Line:
         value = self.tried.get(t)
         if value is None:
             value = self.tried[t] = self._objective.trial_value(self.point(t).copy())
-        return value if value - value == 0 else math.inf
+        return value if math.isfinite(value) else math.inf
 
     def slope(self, t: float) -> float:
         slope = self._slopes.get(t)
@@ -88,7 +88,7 @@ class Line:
         """Whether a step of t changes x."""
         if abs(t) * self.length > EPS * max(self.here.x_norm, EPS):
             return True
-        return abs(t) > _SHORTEST_STEP and bool((self.point(t) != self.here.x).any())
+        return abs(t) > SHORTEST_STEP and bool((self.point(t) != self.here.x).any())
 
     def escapes(self, t: float) -> bool:
         """Whether a step of t ends the run as diverged, so that a longer one is pointless."""
@@ -99,9 +99,13 @@ class Line:
         """Whether a step of t ends the run as converged."""
         return norm(self.visit(t)[1]) <= self.here.setting.goal < self.here.grad_norm
 
-    def failure(self, own_limit: str = "") -> Stop:
+    def failure(self, own_limit: Stop | str = "") -> Stop:
         """Why no acceptable step exists, for a search to raise; `own_limit` is its last resort."""
-        return diagnosis.failed_search(self.here, self.direction, self.tried, own_limit)
+        if isinstance(own_limit, str):
+            limit = Stop(Cause.RULES_OWN, words=own_limit) if own_limit else None
+        else:
+            limit = own_limit
+        return diagnosis.failed_search(self.here, self.direction, self.tried, limit)
 
 
 class WorkedLine(Line):

@@ -2,23 +2,25 @@
 
 import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from . import diagnosis
+from .endings import Cause, Ending, Remedy, Stop, Voice
 from .iterate import Iterate, Metric, Setting
-from .monitors import LEVEL, ClimberMonitor, Monitor
+from .monitors import ClimberMonitor, Monitor
 from .objective import Objective, OverBudget, not_finite
 from .solver import Solver
 from .step import Overshoot, Step
 from .stopping import Stopping
-from .verdict import Ending, stopped_by
-from .vocabulary import FAR, Array, Result, Status, Stop, Trace, why_diverged
+from .vocabulary import FAR, LEVEL, Array, Result, Status, Trace
 from .working import WorkedTrace, Working
 
 _MAX_TRIES = 3  # Of one step, when the stopping rule asks for another.
 _RECENT = 10  # Iterations in which a rise of f shows that a fixed step still overshoots.
+_AFTER_OVERSHOOT = (Status.STALLED, Status.ITERATION_LIMIT, Status.DIVERGED)
 
 
 @dataclass(frozen=True)
@@ -30,8 +32,7 @@ class Limits:
     keep_working: bool = False
     trials_of: int | None = None  # The iteration whose working keeps every trial of its search.
     asks_to_stop: Callable[[Iterate], bool] | None = None
-    # Further ways to converge. Each gives the words for what holds, or "".
-    shortcuts: Sequence[Callable[[Iterate], str]] = ()
+    shortcuts: Sequence[Callable[[Iterate], Ending | None]] = ()  # Further ways to converge.
     first_axes: Array | None = None  # Scales that the caller knows, in place of measured ones.
 
 
@@ -48,14 +49,14 @@ class Run:
         self._points: list[Array] = []
         self._working: list[Working] = []
 
-    def execute(self, x0: Array) -> Result:
+    def execute(self, x0: Array, voice: Voice) -> Result:
         with np.errstate(all="ignore"):  # Overflow at a trial point is expected, and handled.
             try:
                 self._start(x0)
                 ending = self._iterate()
             except Stop as stop:
-                ending = self._with_overshoot_named(stopped_by(stop), isinstance(stop, Overshoot))
-            result = self._result(ending)
+                ending = self._with_overshoot_named(stop.ending, isinstance(stop, Overshoot))
+            result = self._result(ending, voice)
         if ending.error:
             ending.error.result = result  # type: ignore[attr-defined]
             ending.error.add_note("The finished run is this exception's `result`.")
@@ -63,15 +64,17 @@ class Run:
         return result
 
     def _start(self, x: Array) -> None:
-        objective, where = self.objective, "at the start. Start where it is defined"
+        objective = self.objective
         setting = Setting(objective, self.solver.direction, self.limits.keep_working)
         fun = objective.value(x.copy())
         self.here = self._first = here = Iterate(setting, x, fun, x * math.nan)
         if not math.isfinite(fun):
-            raise not_finite("fun", fun, where)
+            raise not_finite("fun", fun, "at the start", Remedy.DEFINED_START)
         here.revise_gradient(objective.gradient(x.copy(), fun))
         if not here.grad_norm < math.inf:
-            raise not_finite(objective.gradient_name, here.grad, where)
+            raise not_finite(
+                objective.gradient_name, here.grad, "at the start", Remedy.DEFINED_START
+            )
         setting.reach, setting.floor = max(FAR, 10 * here.x_norm), -FAR * max(1.0, abs(fun))
         self.stopping.begin(here)
         if self.limits.first_axes is not None:
@@ -87,10 +90,10 @@ class Run:
             if type(outcome) is Ending:
                 return outcome
             if asked_to_stop:
-                raise Stop(Status.STOPPED, "the callback asked to stop")
+                raise Stop(Cause.CALLBACK)
             for shortcut in limits.shortcuts:
                 if held := shortcut(here):
-                    return Ending(Status.CONVERGED, held, success=True)
+                    return held
             outcome = self._step(here, outcome)
             if isinstance(outcome, Ending):
                 return outcome
@@ -107,14 +110,14 @@ class Run:
                 if tries == 1:
                     self._monitor.check_progress(here, nit)
                 if nit >= self.limits.max_iter:
-                    cause = f"the iteration limit came first, with ||g||_2 = {here.grad_norm:.3g}"
-                    remedy = "Raise max_iter or try a faster method"
-                    raise Stop(Status.ITERATION_LIMIT, f"{cause}. {remedy}")
+                    raise Stop(
+                        Cause.ITERATION_LIMIT, Remedy.RAISE_MAX_ITER, grad_norm=here.grad_norm
+                    )
                 self._monitor.check_slope(here)
                 return found or self.solver.advance(here)
             except Stop as stop:
                 found = self.stopping.reconsider(here, stop)
-                if isinstance(found, Ending) and found != stopped_by(stop):
+                if isinstance(found, Ending) and found is not stop.ending:
                     return found
                 if isinstance(found, Ending) or tries == _MAX_TRIES:
                     raise
@@ -131,27 +134,25 @@ class Run:
     def _with_overshoot_named(self, ending: Ending, overshot: bool) -> Ending:
         """If the steps carried f upwards, say that, and not what it led to."""
         here, first, status = self.here, self._first, ending.status
-        remedy = self.solver.overshoot_remedy
+        step_size = self.solver.fixed_step
         rose = here.fun - first.fun > LEVEL * abs(first.fun)
-        if status == Status.ITERATION_LIMIT and remedy and not self.solver.traits.whole_step:
+        if status == Status.ITERATION_LIMIT and step_size and not self.solver.traits.whole_step:
             recent = [*(row[0] for row in self._rows[-_RECENT:]), here.fun]
             rose |= bool(np.diff(recent).max(initial=0) > LEVEL * abs(here.fun))
-        words = ending.words.partition(". ")[0]
-        if rose and status in (Status.STALLED, Status.ITERATION_LIMIT, Status.DIVERGED):
-            kept = f"{words}; " if status == Status.ITERATION_LIMIT else ""
-            rise = why_diverged(here.fun, -math.inf, remedy or "Try a line search")
-            words = kept + rise.args[1]
-        elif remedy and (overshot or status == Status.CYCLING):
-            words = f"{words}. {remedy}"
-        else:
+        if rose and status in _AFTER_OVERSHOOT and not self.solver.traits.tuned:
+            at_limit = status == Status.ITERATION_LIMIT
+            cause = Cause.OVERSHOOT_TO_LIMIT if at_limit else Cause.OVERSHOOT
+            ending = Ending(cause, {"fun": here.fun}, Remedy.LINE_SEARCH, ended_as=status)
+        elif not (overshot or status == Status.CYCLING):
             return ending
-        try:  # A wrong gradient also sends an unchecked step uphill.
-            stop = diagnosis.examine_line(first, -first.grad, {0.0: first.fun}) if remedy else None
-        except OverBudget:
-            stop = None
-        return ending._replace(words=stop.args[1] if stop else words)
+        if not step_size:
+            return ending
+        with suppress(OverBudget):  # A wrong gradient also sends an unchecked step uphill.
+            if stop := diagnosis.examine_line(first, -first.grad, {0.0: first.fun}):
+                return stop.ending._replace(ended_as=status)
+        return ending.noting(step_size=step_size)._replace(remedy=Remedy.SHORTER_STEP)
 
-    def _result(self, ending: Ending) -> Result:
+    def _result(self, ending: Ending, voice: Voice) -> Result:
         here, objective, nit = self.here, self.objective, len(self._rows)
         fun, grad_norm, steps, events = zip(
             *self._rows, (here.fun, here.grad_norm, math.nan, ()), strict=True
@@ -164,21 +165,20 @@ class Run:
             if ending.status in (Status.CONVERGED, Status.ITERATION_LIMIT):
                 self.solver.show_end(here)
             trace = WorkedTrace(*columns, (*self._working, here.working))
-        opening = "Converged" if ending.status == Status.CONVERGED else "Stopped"
         return Result(
-            here.x,
-            here.fun,
-            here.grad,
-            nit,
-            objective.nfev,
-            objective.njev,
-            objective.nhev,
-            ending.success,
-            f"{opening} at iteration {nit}: {ending.words}.",
-            ending.status,
-            ending.kind,
-            trace,
-            self.solver.name,
-            ending.confirmed,
-            ending.hess_inv,
+            x=here.x,
+            fun=here.fun,
+            jac=here.grad,
+            nit=nit,
+            nfev=objective.nfev,
+            njev=objective.njev,
+            nhev=objective.nhev,
+            success=ending.success,
+            message=voice.message(ending, nit),
+            status=ending.status,
+            kind=ending.kind,
+            trace=trace,
+            method=self.solver.name,
+            confirmed=ending.confirmed,
+            hess_inv=ending.hess_inv,
         )

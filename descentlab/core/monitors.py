@@ -3,12 +3,9 @@
 import math
 
 from . import diagnosis
+from .endings import Cause, Remedy, Stop
 from .iterate import Iterate
-from .vocabulary import EPS, PATIENCE, Status, Stop, norm, why_diverged
-
-LEVEL = 1e-9  # Values of f this close, relatively, are at one level.
-_JITTER = 1e-6  # A cycle whose steps are this short beside ‖x‖ is rounding, so it is a stall.
-_STRAIGHT_STEPS = 10  # With ‖g‖ unchanged this often f is linear, and capped steps never end.
+from .vocabulary import EPS, LEVEL, NEARBY, PATIENCE, STRAIGHT_STEPS, norm
 
 
 class Monitor:
@@ -21,7 +18,9 @@ class Monitor:
 
     def check_divergence(self, here: Iterate) -> None:
         if here.fun < here.setting.floor or here.x_norm > here.setting.reach:
-            raise why_diverged(here.fun, self.lowest_fun)
+            if here.fun < self.lowest_fun:
+                raise diagnosis.unbounded(here.fun)
+            raise Stop(Cause.OVERSHOOT, Remedy.LINE_SEARCH, fun=here.fun)
 
     def check_progress(self, here: Iterate, nit: int) -> None:
         fun, before = here.fun, here.previous
@@ -36,10 +35,9 @@ class Monitor:
         # Every cycle has a step on which f does not fall. A rejected step is not part of one.
         if fun >= before.fun and before.step:
             period = nit - self._visited.setdefault(self._fingerprint(here, before), nit)
-            if period and before.step * norm(before.direction) > _JITTER * here.x_norm:
-                cause = f"x repeats every {period} iterations"
-                raise Stop(Status.CYCLING, f"{cause}. Try a line search")
-            if period:
+            if period and before.step * norm(before.direction) > NEARBY * here.x_norm:
+                raise Stop(Cause.CYCLE, Remedy.LINE_SEARCH, period=period)
+            if period:  # So short a cycle is rounding.
                 raise diagnosis.stalled(here)
         if self._idle >= PATIENCE:
             self._idle = 0
@@ -51,7 +49,7 @@ class Monitor:
             self._straight = 0
         elif before.step:
             self._straight += 1
-            if self._straight == _STRAIGHT_STEPS:
+            if self._straight == STRAIGHT_STEPS:
                 diagnosis.stop_if_unbounded(here, before.direction, before.step)
 
     def _is_idle(self, here: Iterate, before: Iterate) -> bool:

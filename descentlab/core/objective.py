@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .vocabulary import EPS, Array, Function, Status, Stop, as_shape, left_domain
+from .endings import Cause, Remedy, Stop
+from .vocabulary import EPS, Array, Function, as_shape, left_domain
 
 _FLOAT64 = np.dtype(float)
 
@@ -42,8 +43,7 @@ class Objective:
         self.hessians_differenced = 0
 
     def over_budget(self) -> OverBudget:
-        cause = f"the budget of {self.budget:g} evaluations is spent. Raise max_evals"
-        return OverBudget(Status.ITERATION_LIMIT, cause)
+        return OverBudget(Cause.BUDGET, Remedy.RAISE_MAX_EVALS, budget=self.budget)
 
     def value(self, x: Array) -> float:
         if self.nfev >= self.budget:
@@ -70,7 +70,7 @@ class Objective:
         """f at a point that may lie outside its domain, where it is NaN."""
         try:
             return self.value(x)
-        except (ArithmeticError, ValueError) as error:
+        except Exception as error:
             if not left_domain(error):
                 raise
             return math.nan
@@ -78,7 +78,7 @@ class Objective:
     def trial_gradient(self, x: Array, fun: float | None = None) -> Array:
         try:
             return self.gradient(x, fun)
-        except (ArithmeticError, ValueError) as error:
+        except Exception as error:
             if not left_domain(error):
                 raise
             return np.full(x.size, math.nan)
@@ -108,7 +108,7 @@ class Objective:
     def difference_products(self, x: Array, fun: float, grad: Array) -> Callable[[Array], Array]:
         raise NotImplementedError
 
-    def _second_order(self, function: Function, *arguments: Array) -> Any:
+    def second_order(self, function: Function, *arguments: Array) -> Any:
         if self.nhev >= self.budget:
             raise self.over_budget()
         self.nhev += 1
@@ -122,8 +122,8 @@ class Objective:
 
     def _given_hessian(self, x: Array) -> Array | Operator:
         if self.hess is None:
-            return Operator(lambda v: self._checked(self._second_order(self.hessp, x, v), x.shape))
-        matrix, shape = self._second_order(self.hess, x), (x.size, x.size)
+            return Operator(lambda v: self._checked(self.second_order(self.hessp, x, v), x.shape))
+        matrix, shape = self.second_order(self.hess, x), (x.size, x.size)
         if isinstance(matrix, np.ndarray) or not hasattr(matrix, "__matmul__"):
             return self._checked(matrix, shape)
         # Sparse matrices and linear operators are known by what they can do, not by their class.
@@ -137,7 +137,13 @@ class Objective:
         )
 
 
-def not_finite(name: str, value: Array | float, where: str) -> Stop:
+def not_finite(
+    name: str,
+    value: Array | float,
+    where: str,
+    remedy: Remedy | None = None,
+    stop: type[Stop] = Stop,
+) -> Stop:
     """For an infinity or a NaN from the function `name`."""
     worst = np.ravel(value)[np.abs(value).argmax()]
-    return Stop(Status.NON_FINITE, f"{name} returned {worst} {where}")
+    return stop(Cause.NOT_FINITE, remedy, function=name, returned=worst, where=where)

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .vocabulary import Function, Result, as_start
+from .vocabulary import Function, as_start
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +37,8 @@ class Problem:
     variables: tuple[str, ...] = ()
     maximise: bool = False
 
+    is_formula: ClassVar[bool] = False
+
     def __post_init__(self) -> None:
         if not self.name:
             object.__setattr__(self, "name", getattr(self.fun, "__name__", "f").strip("<>"))
@@ -59,10 +61,6 @@ class Problem:
     def value(self, x: ArrayLike, *args: Any) -> Any:
         """f(x) alone, also when `fun` returns its gradient too."""
         return self.fun(x, *args)[0] if self.jac is True else self.fun(x, *args)
-
-    def advised(self, result: Result) -> Result:
-        """The result, with any advice that only this kind of problem can give."""
-        return result
 
     def functions(self, jac: Any = None, hess: Any = None) -> tuple[Function, Any, Any]:
         """`fun`, `jac` and `hess` for a run, where a derivative that is passed replaces our own."""

@@ -5,13 +5,15 @@ from dataclasses import dataclass, fields, is_dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar, NamedTuple, Protocol, Self
 
+import numpy as np
 from numpy.typing import ArrayLike
 
+from .endings import Stop
 from .iterate import Iterate
 from .line import Condition, Line, WorkedLine
 from .objective import OverBudget
 from .step import Step, reject, take
-from .vocabulary import Event, Status, Stop, as_shape
+from .vocabulary import Event, Status, as_shape
 
 
 class Traits(NamedTuple):
@@ -30,6 +32,15 @@ class Rule:
     """A direction rule or a step rule that declares more about itself than a function can."""
 
     traits: ClassVar[Traits] = Traits()
+
+    def __post_init__(self) -> None:
+        for name, value in vars(self).items():
+            if isinstance(value, np.number):  # A float32 would make every test single precision.
+                object.__setattr__(self, name, value.item())
+        self.check()
+
+    def check(self) -> None:
+        """Raise if a constant is out of its range."""
 
     @property
     def needs_hessian(self) -> bool:
@@ -50,9 +61,9 @@ class Rule:
         """The tests that a step rule's acceptable steps pass."""
         return ()
 
-    def overshoot_remedy(self) -> str:
-        """What to change when the steps are too long, if a constant of this rule decides that."""
-        return ""
+    def fixed_step(self) -> float | None:
+        """The `step_size`, if that constant alone decides how long the steps are."""
+        return None
 
 
 _PLAIN = Rule()
@@ -73,7 +84,7 @@ class Solver(Protocol):
     def traits(self) -> Traits: ...
 
     @property
-    def overshoot_remedy(self) -> str: ...
+    def fixed_step(self) -> float | None: ...
 
     @property
     def direction(self) -> Callable[[Iterate], ArrayLike]: ...
@@ -101,15 +112,15 @@ class Method:
         return Traits(*map(any, pairs))
 
     @property
-    def overshoot_remedy(self) -> str:
-        return declared(self.direction).overshoot_remedy() or declared(self.step).overshoot_remedy()
+    def fixed_step(self) -> float | None:
+        return declared(self.direction).fixed_step() or declared(self.step).fixed_step()
 
     def advance(self, here: Iterate) -> Step:
         line = self._line(here)  # Outside the try: a restart cannot mend a bad Hessian.
         try:
             return self._search(line)
         except Stop as stop:
-            final = isinstance(stop, OverBudget) or stop.args[0] == Status.DIVERGED
+            final = isinstance(stop, OverBudget) or stop.ending.status == Status.DIVERGED
             if final or not declared(self.direction).restart(here):
                 raise
         here.known_direction = None

@@ -3,10 +3,11 @@
 import math
 from dataclasses import dataclass
 
+from .endings import Cause, Remedy, Stop
 from .iterate import Iterate
 from .line import Line
 from .objective import not_finite
-from .vocabulary import EPS, Status, Stop
+from .vocabulary import EPS
 
 REJECTED = "rejected"  # The event of an iteration that left x where it was.
 
@@ -32,16 +33,15 @@ def take(line: Line, t: float, must_gain: bool = True) -> Step:
     fun = line.value(t)
     if fun == math.inf or distance == math.inf:
         if line.tried[t] == -math.inf:
-            raise Stop(Status.DIVERGED, "the next step overflows. Try a nearer start")
+            raise Stop(Cause.OVERFLOW, Remedy.NEARER_START)
         if distance > setting.reach:
-            raise Overshoot(Status.DIVERGED, "the next step overflows. Try a nearer start")
-        stop = not_finite("fun", line.tried[t], "at the next point. Try a line search")
-        raise Overshoot(*stop.args)
+            raise Overshoot(Cause.OVERFLOW, Remedy.NEARER_START)
+        raise not_finite("fun", line.tried[t], "at the next point", Remedy.LINE_SEARCH, Overshoot)
     x, grad = line.visit(t)
     there = Iterate(setting, x, fun, grad)
     if not there.grad_norm < math.inf:
-        where = "at the next point. Try a nearer start"
-        raise Overshoot(*not_finite(setting.objective.gradient_name, grad, where).args)
+        name = setting.objective.gradient_name
+        raise not_finite(name, grad, "at the next point", Remedy.NEARER_START, Overshoot)
     # Rounding passes any test of decrease once t is tiny, but such a step achieves nothing.
     if must_gain and abs(fun - here.fun) <= 4 * EPS * abs(fun):
         short, slope = distance < 1e-3 * max(here.x_norm, 1.0), line.slope(0)

@@ -6,11 +6,12 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from .endings import Cause, Ending, Remedy, Stop
 from .iterate import Iterate
 from .solver import Traits
 from .step import Step
-from .verdict import Ending, judged, stopped_by
-from .vocabulary import Kind, Status, Stop
+from .verdict import judged
+from .vocabulary import Kind, Status
 
 
 class Stopping(Protocol):
@@ -71,11 +72,11 @@ class Tolerance:
             return None
         error = here.setting.objective.gradient_error(here.x)
         if error > max(self.tol, here.grad_norm):
-            cause = f"differences of f are lost to rounding, leaving g unsure by {error:.3g}"
-            return Ending(Status.STALLED, f"{cause}. Pass jac, or loosen tol")
+            return Ending(Cause.LOST_DIFFERENCES, {"error": error}, Remedy.PASS_JAC_OR_LOOSEN_TOL)
         if self.measure.of_gradient and measured + error > self.tol:
             return None
-        held = f"{self.measure.label} = {measured:.3g} <= {self.tol:g}"
+        facts = {"measure": self.measure.label, "measured": measured, "bound": self.tol}
+        held = Ending(Cause.TOLERANCE, facts)
         ending = judged(here, held, self.tol, self._start, self.traits.needs_hessian)
         if self.traits.leaves_saddles and ending.kind in (Kind.SADDLE, Kind.MAXIMUM):
             self._saddle, here.stationary = ending, True
@@ -85,7 +86,7 @@ class Tolerance:
         return ending
 
     def reconsider(self, here: Iterate, stop: Stop) -> Ending:
-        cannot_leave = stop.args[0] != Status.DIVERGED
+        cannot_leave = stop.ending.status != Status.DIVERGED
         if here.stationary and self._saddle and cannot_leave:
             return self._saddle
-        return stopped_by(stop)
+        return stop.ending

@@ -1,32 +1,25 @@
-"""What is known about the point where a run ended."""
+"""What the Hessian says about the point where a stopping rule holds."""
 
+import math
 from contextlib import suppress
-from typing import NamedTuple
 
 import numpy as np
 
+from .endings import Ending, Finding, Remedy
 from .iterate import Iterate
 from .objective import WrongShape
-from .vocabulary import Array, Kind, Status, Stop, classify, norm
+from .vocabulary import Array, Kind, Verdict, classify, norm
 
 MAX_DENSE_SIZE = 5_000  # One n×n matrix is 200 MB here, and a dense method holds a few.
 MAX_EXPANDED_SIZE = 1_000  # A sparse or matrix-free Hessian is made dense, to judge, up to here.
 
-
-class Ending(NamedTuple):
-    """`words` follow "Converged at iteration k: " or "Stopped at iteration k: "."""
-
-    status: Status
-    words: str
-    success: bool = False
-    kind: Kind = Kind.UNKNOWN
-    confirmed: bool = False
-    hess_inv: Array | None = None
-    error: Exception | None = None  # Bad input that judging found, to be raised with the result.
-
-
-def stopped_by(stop: Stop) -> Ending:
-    return Ending(Status(stop.args[0]), stop.args[1])
+_FINDINGS = {
+    Kind.UNKNOWN: (Finding.STEP_REMAINS, Finding.NOT_STATIONARY),
+    Kind.MINIMUM: (Finding.AT_MINIMUM, Finding.STEP_REMAINS),
+    Kind.DEGENERATE: (Finding.SINGULAR,),
+    Kind.SADDLE: (Finding.AT_SADDLE,),
+    Kind.MAXIMUM: (Finding.AT_MAXIMUM,),
+}
 
 
 def expects_kind(here: Iterate, needs_hessian: bool) -> bool:
@@ -35,9 +28,9 @@ def expects_kind(here: Iterate, needs_hessian: bool) -> bool:
     return objective.hessian_given or needs_hessian or objective.hessians_differenced > 0
 
 
-def judged(here: Iterate, held: str, tol: float, start: Array, needs_hessian: bool) -> Ending:
-    """The ending of a run whose stopping rule holds, with what the Hessian says of the point."""
-    ending = Ending(Status.CONVERGED, held, success=True)
+def judged(here: Iterate, held: Ending, tol: float, start: Array, needs_hessian: bool) -> Ending:
+    """The ending of a run whose stopping rule has `held`, with what the Hessian adds."""
+    ending = held._replace(success=True)
     if not expects_kind(here, needs_hessian) or here.x.size > MAX_DENSE_SIZE:
         return ending
     objective = here.setting.objective
@@ -48,25 +41,29 @@ def judged(here: Iterate, held: str, tol: float, start: Array, needs_hessian: bo
             hess = here.known_hess
         if hess is None:
             return ending
-        kind, success, confirmed, found = classify(
-            hess, here.grad, tol, norm(here.x - start), objective.hessian_error
-        )
+        verdict = classify(hess, here.grad, tol, norm(here.x - start), objective.hessian_error)
     except WrongShape as error:
         return ending._replace(error=error)
     except Exception as error:  # The run is finished, and no mishap here may lose it.
-        return ending._replace(words=f"{held}, but {mishap(error)}")
+        return ending.noting(Finding.UNCHECKED, mishap=error)
     if np.isfinite(hess).all():
         here.known_hess = hess
     inverse = None
-    if confirmed and objective.hessian_given:
+    if verdict.confirmed and objective.hessian_given:
         with suppress(np.linalg.LinAlgError, MemoryError):
             inverse = np.asarray(np.linalg.inv(hess / 2 + hess.T / 2), float)
-    return Ending(Status.CONVERGED, held + found, success, kind, confirmed, inverse)
+    return ending.noting(
+        *_findings(verdict), reach=verdict.reach, eigenvalue=verdict.lowest
+    )._replace(
+        remedy=Remedy.OTHER_START if verdict.kind in (Kind.SADDLE, Kind.MAXIMUM) else None,
+        success=verdict.success,
+        kind=verdict.kind,
+        confirmed=verdict.confirmed,
+        hess_inv=inverse,
+    )
 
 
-def cause_of(error: Exception) -> str:
-    return str(error.args[1]) if isinstance(error, Stop) else f"{error!r:.100}"
-
-
-def mishap(error: Exception) -> str:
-    return f"the end point could not be checked: {cause_of(error)}"
+def _findings(verdict: Verdict) -> tuple[Finding, ...]:
+    if verdict.lowest is None or math.isnan(verdict.lowest):
+        return (Finding.HESSIAN_NOT_FINITE,)
+    return (Finding.AT_MINIMUM,) if verdict.confirmed else _FINDINGS[verdict.kind]

@@ -17,13 +17,19 @@ Event = algos.Event
 Kind = algos.Kind
 Result = algos.Result
 Status = algos.Status
-Stop = algos.Stop
 Trace = algos.Trace
+Verdict = algos.Verdict
 
+CLEARLY = algos.CLEARLY
 EPS = algos.EPS
 FAR = algos.FAR
+LEVEL = algos.LEVEL
+LOOK_AHEAD = algos.LOOK_AHEAD
 MAX_TRACED_SIZE = algos.MAX_TRACED_SIZE
+NEARBY = algos.NEARBY
 PATIENCE = algos.PATIENCE
+SHORTEST_STEP = algos.SHORTEST_STEP
+STRAIGHT_STEPS = algos.STRAIGHT_STEPS
 
 as_shape = algos.as_shape
 as_start = algos.as_start
@@ -31,9 +37,7 @@ choose = algos.choose
 classify = algos.classify
 left_domain = algos.left_domain
 norm = algos.norm
-why_diverged = algos.why_diverged
-why_no_step = algos.why_no_step
-why_stalled = algos.why_stalled
+require_function = algos.require_function
 
 # The library's defaults are the assignment's, and stay so when a student edits the hand-in.
 TOL = 1e-6

@@ -1,14 +1,15 @@
 """Every chosen method on every chosen problem, with the assignment's six run by `algos.py`."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ..api.plan import NO_EXTRAS, Extras
 from ..api.runner import Task
+from ..core.endings import WRITE_MAX
 from ..core.problem import Problem
 from ..core.solver import Method
-from ..core.vocabulary import Result, algos
+from ..core.vocabulary import Kind, Result, Status, algos
 from ..methods.table import COURSE_NAMES, find_method
 
 CONDITIONS = tuple(COURSE_NAMES.values())
@@ -19,18 +20,20 @@ class HandInTask(Task):
     """Makes the grader's call, so that an edit to `algos.py` shows in the table."""
 
     def run(self) -> Result:
-        problem, options = self.problem, {"full_output": True, **self.options}
+        problem, options = self.problem, self.options
         f, d_f, d2_f, x0 = problem.fun, problem.jac, problem.hess, problem.x0
         folder, algos.PLOT_FOLDER = algos.PLOT_FOLDER, None  # The flags decide what is drawn.
-        result: Result
         try:
             if self.label in CONDITIONS[:2]:
-                result = algos.steepest_descent(f, d_f, x0, self.label, d2_f=d2_f, **options)
+                result: Result = algos.steepest_descent(f, d_f, x0, self.label, d2_f=d2_f, full_output=True, **options)
             else:
-                result = algos.newton_method(f, d_f, d2_f, x0, self.label, **options)
+                result = algos.newton_method(f, d_f, d2_f, x0, self.label, full_output=True, **options)
         finally:
             algos.PLOT_FOLDER = folder
-        return problem.advised(result)
+        unbounded = result.status == Status.DIVERGED and result.fun <= result.trace.fun.min()
+        if problem.is_formula and (unbounded or result.kind == Kind.MAXIMUM):
+            return replace(result, message=f"{result.message} {WRITE_MAX}")
+        return result
 
 
 def course_label(method: str) -> str:

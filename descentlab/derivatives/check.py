@@ -12,7 +12,7 @@ from ..core.checks import require_between
 from ..core.objective import Objective
 from ..core.vocabulary import Array, Function, as_start
 from . import differences
-from .probes import value_probe
+from .samples import value_stencil
 from .supplied import is_given, wrap
 
 _LISTED = 20
@@ -97,8 +97,8 @@ def _check(objective: Objective, point: Array, has_gradient: bool, rtol: float) 
     units = np.minimum(units, 2 ** np.ceil(np.log2(lengths / 1024)))
     widest = 2 * np.maximum(lengths, differences.units_at(point)) / units
 
-    readings = map(value_probe(objective, point, centre), np.diag(units * 64))
-    changes = np.array([(reading.slope, reading.bend) for reading in readings])
+    samples = map(value_stencil(objective, point, centre), np.diag(units * 64))
+    changes = np.array([(sample.slope, sample.curvature) for sample in samples])
     stretch = (lengths / units / 64)[:, None] ** [1, 2]
     size = float(np.nan_to_num(np.abs(changes) * stretch).max())
 

@@ -12,15 +12,15 @@ import numpy as np
 
 from ..core.objective import Objective
 from ..core.vocabulary import EPS, Array, left_domain, norm
-from .gauge import ANY_LENGTH, Gauge
-from .probes import value_probe
+from .noise import Scalar
+from .samples import value_stencil
+from .scaling import ANY_LENGTH, first_scaling, fit_coordinates
 
 # These balance truncation against rounding, for an f that varies on the scale of the units.
 FIRST_ORDER_STEP = EPS ** (1 / 3)
 SECOND_ORDER_STEP = EPS ** (1 / 4)
 _MAX_WIDENINGS = 24
-
-Scalar = Callable[[Array], float]
+_SLACK = 30.0
 
 
 class Estimate(NamedTuple):
@@ -34,25 +34,27 @@ Quotient = Callable[[float], Estimate]
 
 def fitted_steps(objective: Objective, x: Array, fun: float) -> Array:
     """For each coordinate, a step over which f bends well above its noise; NaN if none does."""
-    gauge = Gauge(objective, x, fun)
-    aim = gauge.aim(fun, gauge.bend_for(x, fun, 1), 30.0)
-    fits = gauge.fit_coordinates(value_probe(objective, x, fun), aim, ANY_LENGTH)
-    return np.array([norm(fit.reading.step) if fit and fit.seen else math.nan for fit in fits])
+    scaling = first_scaling(objective, x, fun)
+    target = scaling.target(fun, scaling.balanced_curvature(x, fun, 1), _SLACK)
+    _, fits = fit_coordinates(scaling, value_stencil(objective, x, fun), target, ANY_LENGTH)
+    return np.array([norm(fit.sample.step) if fit and fit.seen else math.nan for fit in fits])
 
 
 def widest_units(objective: Objective, x: Array, fun: float) -> Array:
     """∞ where max(1, |xᵢ|) will do as the unit, and else one that fits f's narrower feature."""
-    probe, widest = value_probe(objective, x, fun), np.full(x.size, math.inf)
+    stencil, widest = value_stencil(objective, x, fun), np.full(x.size, math.inf)
     for i, first in enumerate(fitted_steps(objective, x, fun)):
         step = np.zeros(x.size)
         step[i], usual = first, 100 * FIRST_ORDER_STEP * max(1.0, abs(x[i]))
         if not 10 * first < usual:
             continue
-        last = probe(step)
+        last = stencil(step)
         for _ in range(_MAX_WIDENINGS):  # Widen while each parabola predicts the next values.
-            wider = probe(10 * last.step)
-            missed = abs(wider.slope - 10 * last.slope) + abs(wider.bend - 100 * last.bend)
-            if not missed <= 0.1 * (abs(wider.slope) + abs(wider.bend)):
+            wider = stencil(10 * last.step)
+            missed = abs(wider.slope - 10 * last.slope) + abs(
+                wider.curvature - 100 * last.curvature
+            )
+            if not missed <= 0.1 * (abs(wider.slope) + abs(wider.curvature)):
                 widest[i] = max(first, 3e-5 * last.step[i]) / FIRST_ORDER_STEP
                 break
             if (last := wider).step[i] >= usual:
@@ -72,7 +74,7 @@ def _shifted(function: Callable[[Array], Any], x: Array, *moves: tuple[int, floa
         point[i] += distance
     try:
         return function(point)
-    except (ArithmeticError, ValueError) as error:
+    except Exception as error:
         if not left_domain(error):
             raise
         return math.nan

@@ -1,4 +1,4 @@
-"""Gradients and Hessians from differences along a gauge's axes."""
+"""Gradients and Hessians from differences along a scaling's basis, refitted as they go."""
 
 import math
 from collections.abc import Sequence
@@ -7,57 +7,65 @@ import numpy as np
 
 from ..core.objective import Objective
 from ..core.vocabulary import Array
-from .gauge import ANY_LENGTH, Gauge
-from .probes import Reading, value_probe
+from .samples import Sample, best_stencil, value_stencil
+from .scaling import ANY_LENGTH, Scaling, fit_basis
 
 _DRIFT = 1e6  # How much a step may grow between one gradient and the next.
-_SLACK = 300.0  # A step that is off by this in its bend, 17 in its length, still serves.
+_SLACK = 300.0  # A step that is off by this in its curvature, 17 in its length, still serves.
+_FROM_GRADIENTS = 30.0  # The second difference, over the noise, when gradients give it.
 
 
-def gradient(gauge: Gauge, x: Array, fun: float, precise: bool = False) -> Array:
+def gradient(
+    objective: Objective, scaling: Scaling, x: Array, fun: float, precise: bool = False
+) -> tuple[Array, Scaling]:
     """From 2n values of f; if `precise`, from 4n, with Richardson's extrapolation."""
-    probe, grad = value_probe(gauge.objective, x, fun), np.zeros(x.size)
-    aim = gauge.aim(fun, gauge.bend_for(x, fun, 1 + precise), _SLACK)
-    longest = _DRIFT if gauge.seen.any() else ANY_LENGTH
-    for k, fit in enumerate(gauge.fit_axes(probe, aim, longest)):
+    stencil, grad = value_stencil(objective, x, fun), np.zeros(x.size)
+    target = scaling.target(fun, scaling.balanced_curvature(x, fun, 2 if precise else 1), _SLACK)
+    scaling, fits = fit_basis(
+        scaling, stencil, target, _DRIFT if scaling.seen.any() else ANY_LENGTH
+    )
+    for k, fit in enumerate(fits):
         if fit is None:
-            return grad * math.nan
+            return grad * math.nan, scaling
         if fit.seen:
-            slope = fit.reading.slope
-            if precise and math.isfinite(wide := probe(2 * fit.reading.step).slope):
+            slope = fit.sample.slope
+            if precise and math.isfinite(wide := stencil(2 * fit.sample.step).slope):
                 slope = (8 * slope - wide) / 6
-            where, weight = gauge.dual_of(k, fit.reading.step)
+            where, weight = scaling.dual_of(k, fit.sample.step)
             grad[where] += slope * weight
-    return grad
+    return grad, scaling
 
 
-def bends(objective: Objective, x: Array, fun: float, readings: Sequence[Reading]) -> Array:
-    """The matrix vᵢᵀHvⱼ over the readings' steps v. From values, it takes n² − n more of them."""
-    steps = np.array([reading.step for reading in readings])
-    if readings[0].change is not None:
-        matrix = steps @ np.array([reading.change for reading in readings]).T
+def second_differences(
+    objective: Objective, x: Array, fun: float, samples: Sequence[Sample]
+) -> Array:
+    """The matrix vᵢᵀHvⱼ over the samples' steps v. From values, it takes n² − n more of them."""
+    steps = np.array([sample.step for sample in samples])
+    if samples[0].change is not None:
+        matrix = steps @ np.array([sample.change for sample in samples]).T
         return np.asarray((matrix + matrix.T) / 2)
-    probe, matrix = value_probe(objective, x, fun), np.diag([r.bend for r in readings])
-    for i, j in zip(*np.triu_indices(len(readings), 1), strict=True):
-        both = probe(steps[i] + steps[j]).bend
+    stencil, matrix = value_stencil(objective, x, fun), np.diag([s.curvature for s in samples])
+    for i, j in zip(*np.triu_indices(len(samples), 1), strict=True):
+        both = stencil(steps[i] + steps[j]).curvature
         matrix[i, j] = matrix[j, i] = (both - matrix[i, i] - matrix[j, j]) / 2
     return matrix
 
 
-def hessian(gauge: Gauge, x: Array, fun: float, grad: Array) -> Array:
+def hessian(
+    objective: Objective, scaling: Scaling, x: Array, fun: float, grad: Array
+) -> tuple[Array, Scaling]:
     """Good enough to step by: from n gradients, or from n² + n values of f."""
-    if gauge.objective.gradient_given:
-        bend = max(30 * gauge.noise_at(fun), gauge.least_bend(x))
+    if objective.gradient_given:
+        curvature = max(_FROM_GRADIENTS * scaling.noise_at(fun), scaling.least_curvature(x))
     else:
-        bend = gauge.bend_for(x, fun, 2)
-    readings, duals = [], []
-    aim = gauge.aim(fun, bend, _SLACK)
-    for k, fit in enumerate(gauge.fit_axes(gauge.probe(x, fun, grad), aim, _DRIFT)):
+        curvature = scaling.balanced_curvature(x, fun, 2)
+    target = scaling.target(fun, curvature, _SLACK)
+    scaling, fits = fit_basis(scaling, best_stencil(objective, x, fun, grad), target, _DRIFT)
+    samples, dual = [], np.zeros((x.size, x.size))
+    for k, fit in enumerate(fits):
         if fit is None:
-            return np.full((x.size, x.size), math.nan)
-        where, weight = gauge.dual_of(k, fit.reading.step)
-        readings.append(fit.reading)
-        duals.append(np.zeros(x.size))
-        duals[-1][where] = weight * fit.seen
-    dual = np.array(duals)
-    return np.asarray(dual.T @ bends(gauge.objective, x, fun, readings) @ dual)
+            return np.full((x.size, x.size), math.nan), scaling
+        where, weight = scaling.dual_of(k, fit.sample.step)
+        samples.append(fit.sample)
+        dual[k, where] = weight * fit.seen
+    return np.asarray(dual.T @ second_differences(objective, x, fun, samples) @ dual), scaling

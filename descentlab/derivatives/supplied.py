@@ -3,7 +3,7 @@
 import math
 from collections import deque
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from ..core.checks import require_callables
 from ..core.objective import Objective
 from ..core.vocabulary import EPS, Array, Function, as_shape, norm
 from . import differences, stencils
-from .gauge import Gauge
+from .scaling import Scaling, first_scaling
 
 # SciPy's names for difference schemes. Each selects our own differences.
 _SCHEMES = ("2-point", "3-point", "cs")
@@ -19,6 +19,19 @@ _SCHEMES = ("2-point", "3-point", "cs")
 # With jac=True, a search may come back for the other half of a pair. These bound the memory.
 _REMEMBERED_POINTS = 256
 _REMEMBERED_NUMBERS = 100_000
+
+
+class DifferenceStep(NamedTuple):
+    """The caller's own step for each variable: absolute, or a share of |x|."""
+
+    sizes: Array
+    relative: bool
+
+    def at(self, x: Array) -> Array:
+        if not self.relative:
+            return self.sizes
+        step = self.sizes * np.abs(x)
+        return np.where(x + step == x, differences.FIRST_ORDER_STEP * differences.units_at(x), step)
 
 
 def is_given(derivative: Any) -> bool:
@@ -36,7 +49,7 @@ def bind(function: Function, args: Any) -> Function:
 class CompletedObjective(Objective):
     """An objective that differences its gradient when it is asked for a missing Hessian."""
 
-    gauge: Gauge | None = None  # The measured scales, in a run that uses them.
+    scaling: Scaling | None = None  # The latest measured scales, in a run that uses them.
     difference_error = 1e-10
     gradient_precision = EPS
     _origin: Array | None = None
@@ -45,21 +58,23 @@ class CompletedObjective(Objective):
     def hessian_error(self) -> float:  # type: ignore[override]
         return EPS if self.hessian_given else self.difference_error
 
-    def measured_gauge(self, x: Array, fun: float) -> Gauge:
-        self.gauge = self.gauge or Gauge(self, x, fun)
-        return self.gauge
+    def scaling_at(self, x: Array, fun: float) -> Scaling:
+        if self.scaling is None:
+            self.scaling = first_scaling(self, x, fun)
+        return self.scaling
 
     def difference_hessian(self, x: Array, fun: float, grad: Array) -> Array:
-        if self.gauge and self.gauge.seen.any():
-            return stencils.hessian(self.gauge, x, fun, grad)
+        if self.scaling and self.scaling.seen.any():
+            hess, self.scaling = stencils.hessian(self, self.scaling, x, fun, grad)
+            return hess
         return differences.hessian_from_gradient(self.gradient, x)
 
     def difference_products(self, x: Array, fun: float, grad: Array) -> Callable[[Array], Array]:
         self._origin = x if self._origin is None else self._origin
-        if (gauge := self.gauge) and gauge.seen.any():
+        if (scaling := self.scaling) and scaling.seen.any():
             order = 1 if self.gradient_given else 2
-            lengths = np.where(gauge.seen, gauge.lengths, math.inf)
-            distance = math.sqrt(gauge.bend_for(x, fun, order))
+            lengths = np.where(scaling.seen, scaling.x_scale, math.inf)
+            distance = math.sqrt(scaling.balanced_curvature(x, fun, order))
         else:  # Midway, in digits, between the rounding of x and the way that the run has come.
             way = norm(x - self._origin) or min(abs(fun) / (norm(grad) or 1), norm(x)) or 1.0
             lengths = np.ones(1)
@@ -120,20 +135,21 @@ class ValuesAlone(CompletedObjective):
     gradient_precision = 1e-10
 
 
-class GaugedDifferences(ValuesAlone):
+class ScaledDifferences(ValuesAlone):
     """Differences whose steps and axes follow the measured scales all through the run."""
 
     def gradient(self, x: Array, fun: float | None = None) -> Array:
         fun = self.value(x.copy()) if fun is None else fun
         if not math.isfinite(fun):
             return x * math.nan
-        return stencils.gradient(self.measured_gauge(x, fun), x, fun)
+        grad, self.scaling = stencils.gradient(self, self.scaling_at(x, fun), x, fun)
+        return grad
 
 
 class BoundedDifferences(ValuesAlone):
     """Differences that come with a bound on their error, once they are near the caller's tol."""
 
-    def __init__(self, tol: float, step: Array | None, *arguments: Any) -> None:
+    def __init__(self, tol: float, step: DifferenceStep | None, *arguments: Any) -> None:
         super().__init__(*arguments)
         self._tol, self._step = tol, step
         self._widest: Array | None = None
@@ -141,7 +157,7 @@ class BoundedDifferences(ValuesAlone):
 
     def _units(self, x: Array, fun: float | None) -> Array:
         if self._step is not None:
-            return np.broadcast_to(self._step / differences.FIRST_ORDER_STEP, x.shape)
+            return np.asarray(self._step.at(x) / differences.FIRST_ORDER_STEP)
         if self._widest is None:
             self._widest = differences.widest_units(self, x, fun or self.value(x.copy()))
         return differences.units_at(x, self._widest)
@@ -167,7 +183,7 @@ def wrap(
     hessp: Any = None,
     tol: float | None = None,
     budget: float = math.inf,
-    step: Array | None = None,
+    step: DifferenceStep | None = None,
 ) -> CompletedObjective:
     """The objective that fits what the user supplied. Without `tol`, it measures its scales.
 
@@ -185,5 +201,5 @@ def wrap(
     if is_given(jac):
         return CompletedObjective(*arguments)
     if tol is None:
-        return GaugedDifferences(*arguments)
+        return ScaledDifferences(*arguments)
     return BoundedDifferences(tol, step, *arguments)

@@ -2,13 +2,13 @@
 
 import warnings
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 from ..core.problem import Problem
-from ..core.vocabulary import Kind, Result, as_start
+from ..core.vocabulary import as_start
 from ..extras import import_extra
 from .limits import FormulaError, FormulaWarning
 from .reading import read
@@ -22,15 +22,10 @@ class Formula(Problem):
 
     derivatives: Callable[[int], dict[tuple[str, ...], str] | None] = field(kw_only=True)
 
+    is_formula = True
+
     def __repr__(self) -> str:
         return f"{'max ' * self.maximise}f({', '.join(self.variables)}) = {self.name}"
-
-    def advised(self, result: Result) -> Result:
-        if self.maximise or not (
-            "unbounded below" in result.message or result.kind == Kind.MAXIMUM
-        ):
-            return result
-        return replace(result, message=f"{result.message} To maximise f, write max in front.")
 
 
 def from_formula(

@@ -44,7 +44,7 @@ class ConjugateGradient(Rule):
 
     beta: Beta = polak_ribiere
 
-    def __post_init__(self) -> None:
+    def check(self) -> None:
         if not callable(self.beta):
             raise TypeError(f"beta must be a function of (g_new, g, d), not {self.beta!r}")
 

@@ -6,7 +6,6 @@ from ..core.checks import require_between, require_from
 from ..core.iterate import Iterate
 from ..core.solver import Rule, Traits
 from ..core.vocabulary import Array
-from ..searches.fixed import too_long
 
 
 @dataclass(frozen=True)
@@ -16,12 +15,12 @@ class Momentum(Rule):
 
     traits = Traits(may_climb=True, whole_step=True)
 
-    def __post_init__(self) -> None:
+    def check(self) -> None:
         require_between("step_size", self.step_size, 0)
         require_from("momentum", self.momentum, 0, 1)
 
-    def overshoot_remedy(self) -> str:
-        return too_long(self.step_size)
+    def fixed_step(self) -> float:
+        return self.step_size
 
     def carried(self, here: Iterate) -> Array:
         """momentum·(x − x₋)."""

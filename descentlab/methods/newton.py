@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..core.checks import require_between
+from ..core.endings import Stop
 from ..core.iterate import Iterate
 from ..core.solver import Rule, Traits
-from ..core.vocabulary import Array, Event, Stop, norm
+from ..core.vocabulary import Array, Event, norm
 from .quasi_newton import DirectBFGS
 from .solves import solve_newton
 
@@ -39,7 +40,7 @@ class LevenbergMarquardt(Newton):
 
     shift: float = 0.1
 
-    def __post_init__(self) -> None:
+    def check(self) -> None:
         require_between("shift", self.shift, 0)
 
     def __call__(self, here: Iterate) -> Array:
@@ -53,7 +54,7 @@ class ShiftedNewton(Newton):
 
     factor: float = 1.5
 
-    def __post_init__(self) -> None:
+    def check(self) -> None:
         require_between("factor", self.factor, 1)
 
     def __call__(self, here: Iterate) -> Array:
@@ -87,7 +88,7 @@ class GlobalizedNewton(Rule):
 
     traits = Traits(dense=True)
 
-    def __post_init__(self) -> None:
+    def check(self) -> None:
         for name in ("alpha1", "alpha2", "p"):
             require_between(name, getattr(self, name), 0)
 

@@ -4,7 +4,8 @@ from contextlib import suppress
 
 import numpy as np
 
-from ..core.vocabulary import Array, Status, Stop
+from ..core.endings import Cause, Remedy, Stop
+from ..core.vocabulary import Array
 
 
 def solve_newton(hess: Array, grad: Array) -> Array:
@@ -13,5 +14,4 @@ def solve_newton(hess: Array, grad: Array) -> Array:
         d = np.linalg.solve(hess, -grad)
         if np.isfinite(d).all():
             return np.asarray(d, float)
-    cause = "the Hessian is singular to working precision, so H d = -g has no unique solution"
-    raise Stop(Status.SINGULAR_HESSIAN, f"{cause}. Try Combined, or another start")
+    raise Stop(Cause.SINGULAR, Remedy.COMBINED)

@@ -28,7 +28,7 @@ class Subproblem(Rule):
 
     traits = Traits(needs_hessian=True, whole_step=True)
 
-    def __post_init__(self) -> None:
+    def check(self) -> None:
         require_between("radius", self.radius, 0)
 
     def solve(self, hess: Array, g: Array, radius: float) -> tuple[Array, bool, str]:
@@ -109,7 +109,7 @@ class RatioTest(Rule):
 
     traits = Traits(needs_hessian=True, may_reject=True)
 
-    def __post_init__(self) -> None:
+    def check(self) -> None:
         require_between("max_radius", self.max_radius, 0)
         require_from("eta", self.eta, 0, 0.25)
 

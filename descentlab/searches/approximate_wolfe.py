@@ -44,7 +44,7 @@ class ApproximateWolfe(Rule):
     stretch: float = 4.0
     max_trials: int = 60
 
-    def __post_init__(self) -> None:
+    def check(self) -> None:
         require_between("c1", self.c1, 0, 0.5)
         require_between("c2", self.c2, self.c1, 1)
         require_between("stretch", self.stretch, 1)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from ..core.checks import require_between, require_count
+from ..core.endings import Cause, Stop
 from ..core.line import Condition, Line
 from ..core.solver import Rule
 from ..core.vocabulary import Event
@@ -18,7 +19,7 @@ class Backtracking(Rule):
     c1: float = 0.001
     max_reductions: int = 10_000  # With the default constants, rounding ends a search sooner.
 
-    def __post_init__(self) -> None:
+    def check(self) -> None:
         require_between("first_step", self.first_step, 0)
         require_between("shrink", self.shrink, 0, 1)
         require_between("c1", self.c1, 0, 1)
@@ -34,7 +35,7 @@ class Backtracking(Rule):
                     line.note(Event.SHORTENED)
                 return t
             t *= self.shrink
-        raise line.failure("no step was found within max_reductions. Raise it")
+        raise line.failure(Stop(Cause.OUT_OF_REDUCTIONS))
 
     def conditions(self) -> tuple[Condition, ...]:
         return (Armijo(self.c1),)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from ..core.checks import require_between, require_flag
 from ..core.diagnosis import stop_if_unbounded
+from ..core.endings import Cause, Stop
 from ..core.line import Condition, Line
 from ..core.solver import Rule
 from ..core.vocabulary import Event
@@ -25,7 +26,7 @@ class Bisection(Rule):
     max_step: float = 1e6
     warm_start: bool = True
 
-    def __post_init__(self) -> None:
+    def check(self) -> None:
         require_between("c1", self.c1, 0, 1)
         require_between("c2", self.c2, self.c1, 1)
         require_between("max_step", self.max_step, 0)
@@ -50,7 +51,7 @@ class Bisection(Rule):
         if upper < self.max_step:
             raise line.failure()
         stop_if_unbounded(line.here, line.direction, t)
-        raise line.failure(f"f still falls steeply at t = {upper:g}. Raise max_step")
+        raise line.failure(Stop(Cause.OUT_OF_BRACKET, t=upper))
 
     def conditions(self) -> tuple[Condition, ...]:
         return Armijo(self.c1), Curvature(self.c2)

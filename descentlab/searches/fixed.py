@@ -29,7 +29,7 @@ class Fixed(Rule):
 
     traits = Traits(may_climb=True)
 
-    def __post_init__(self) -> None:
+    def check(self) -> None:
         require_between("step_size", self.step_size, 0)
 
     def __call__(self, line: Line) -> float:
@@ -38,9 +38,5 @@ class Fixed(Rule):
     def describe(self) -> str:
         return f"t = step_size = {self.step_size:g}, with no search"
 
-    def overshoot_remedy(self) -> str:
-        return too_long(self.step_size)
-
-
-def too_long(step_size: float) -> str:
-    return f"The fixed step is too long: make step_size less than {step_size:g}"
+    def fixed_step(self) -> float:
+        return self.step_size

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from ..core.checks import require_between
+from ..core.endings import Cause, Stop
 from ..core.line import Line
 from ..core.solver import Rule
 from ..core.working import Inequality
@@ -21,7 +22,7 @@ class GoldenSection(Rule):
     max_step: float = 1.0
     width: float = 1e-6
 
-    def __post_init__(self) -> None:
+    def check(self) -> None:
         require_between("max_step", self.max_step, 0)
         require_between("width", self.width, 0)
 
@@ -46,8 +47,7 @@ class GoldenSection(Rule):
         t = (low + high) / 2
         if not line.holds(NO_RISE, t, line.value(t), line.value(0)):
             rises = line.value(t) - line.value(0) > 1e-9 * abs(line.value(0))
-            advice = f"f is higher at the section's t = {t:.3g}. Lower width or max_step"
-            raise line.failure(advice if rises else "")
+            raise line.failure(Stop(Cause.SECTION_MISSED, t=t) if rises else "")
         return t
 
     def describe(self) -> str:

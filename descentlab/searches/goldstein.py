@@ -18,7 +18,7 @@ class Goldstein(Rule):
     c1: float = 0.25
     first_step: float = 1.0
 
-    def __post_init__(self) -> None:
+    def check(self) -> None:
         require_between("c1", self.c1, 0, 0.5)
         require_between("first_step", self.first_step, 0)
 

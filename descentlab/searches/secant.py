@@ -23,7 +23,7 @@ class Secant(Rule):
     accuracy: float = 0.01
     max_trials: int = 100
 
-    def __post_init__(self) -> None:
+    def check(self) -> None:
         require_between("accuracy", self.accuracy, 0, 1)
         require_count("max_trials", self.max_trials, 1)
 

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 
 from ..core.checks import require_between, require_count
+from ..core.endings import Cause, Stop
 from ..core.line import Condition, Line
 from ..core.solver import Rule
 from ..core.vocabulary import Event
@@ -25,7 +26,7 @@ class StrongWolfe(Rule):
     first_step: float | None = 1.0
     max_trials: int = 200
 
-    def __post_init__(self) -> None:
+    def check(self) -> None:
         require_between("c1", self.c1, 0, 1)
         require_between("c2", self.c2, 0, 1)
         if self.c2 < self.c1:
@@ -69,7 +70,7 @@ class StrongWolfe(Rule):
                 t = (low.t + high.t) / 2
             if t in (low.t, high.t) or not line.moves(high.t - low.t):
                 raise line.failure()
-        raise line.failure(f"{self.max_trials} trials found no Wolfe step. Raise max_trials")
+        raise line.failure(Stop(Cause.OUT_OF_TRIALS, trials=self.max_trials))
 
     def conditions(self) -> tuple[Condition, ...]:
         return Armijo(self.c1), StrongCurvature(self.c2)

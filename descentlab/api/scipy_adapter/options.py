@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 
 from ...core.checks import require_count, require_from
+from ...core.endings import Cause, Ending
 from ...core.iterate import Iterate
 from ...core.solver import Method
 from ...core.stopping import gradient_norm
 from ...core.vocabulary import Array, norm
+from ...derivatives.supplied import DifferenceStep
 from ..plan import Extras
 
 _NO_LIMIT = 10**15
@@ -21,6 +23,12 @@ _RENAMED = {  # Each becomes the first of these constants that the method has.
     "maxls": ("max_trials", "max_reductions"),
     "initial_trust_radius": ("radius",),
     "max_trust_radius": ("max_radius",),
+}
+_THEIRS = {
+    "max_iter": "maxiter",
+    "max_evals": "maxfun",
+    "max_trials": "maxls",
+    "max_reductions": "maxls",
 }
 
 
@@ -46,17 +54,20 @@ def translate(
         settings["stop"] = gradient_norm(float(order))
 
     shortcuts = []
-    for name, test in _SHORTCUTS.items():
+    for name in _SHORTCUTS:
         # Only L-BFGS-B has an f test for ftol=0 to switch off, and the others warn of it.
         if name != "ftol" or options.get(name) != 0 or "memory" in own:
             if (bound := options.pop(name, None)) is not None:
                 require_from(name, bound, 0)
-            shortcuts += [partial(_after_a_step, test, bound)] if bound else []
+            shortcuts += [partial(_after_a_step, name, bound)] if bound else []
     step = _difference_step(options, x0)
     if step is not None and not has_gradient:  # A fixed step rules out measured scales.
         settings.setdefault("stop", "grad-2")
     axes = _first_axes(options.pop("hess_inv0", None), x0.size) if method.traits.tuned else None
-    return settings, Extras(shortcuts=shortcuts, difference_step=step, first_axes=axes), [*options]
+    extras = Extras(
+        shortcuts=shortcuts, difference_step=step, first_axes=axes, option_names=_THEIRS
+    )
+    return settings, extras, [*options]
 
 
 def _whole(name: str, limit: Any) -> int:
@@ -66,32 +77,34 @@ def _whole(name: str, limit: Any) -> int:
     return int(limit)
 
 
-def _after_a_step(
-    test: Callable[[Iterate, Iterate, float], str], bound: float, here: Iterate
-) -> str:
-    before = here.previous
-    return test(before, here, bound) if before is not None and before.step else ""
+def _after_a_step(option: str, bound: float, here: Iterate) -> Ending | None:
+    before, (change, measure) = here.previous, _SHORTCUTS[option]
+    if before is None or not before.step or not (measured := measure(before, here, bound)) <= bound:
+        return None
+    facts = {"change": change, "measured": measured, "option": option, "bound": bound}
+    return Ending(Cause.SMALL_CHANGE, facts, success=True)
 
 
-def _small_fall(before: Iterate, here: Iterate, ftol: float) -> str:
-    fall = abs(before.fun - here.fun) / max(abs(before.fun), abs(here.fun), 1)
-    return f"the relative change in f was {fall:.3g} <= ftol = {ftol:g}" * (fall <= ftol)
+def _relative_fall(before: Iterate, here: Iterate, ftol: float) -> float:
+    return abs(before.fun - here.fun) / max(abs(before.fun), abs(here.fun), 1)
 
 
-def _small_mean_step(before: Iterate, here: Iterate, xtol: float) -> str:
-    mean = float(np.abs(here.x - before.x).mean())
-    return f"the mean change in x was {mean:.3g} <= xtol = {xtol:g}" * (mean <= xtol)
+def _mean_step(before: Iterate, here: Iterate, xtol: float) -> float:
+    return float(np.abs(here.x - before.x).mean())
 
 
-def _small_relative_step(before: Iterate, here: Iterate, xrtol: float) -> str:
-    share = norm(here.x - before.x) / (xrtol + here.x_norm)
-    return f"the relative change in x was {share:.3g} <= xrtol = {xrtol:g}" * (share <= xrtol)
+def _relative_step(before: Iterate, here: Iterate, xrtol: float) -> float:
+    return norm(here.x - before.x) / (xrtol + here.x_norm)
 
 
-_SHORTCUTS = {"ftol": _small_fall, "xtol": _small_mean_step, "xrtol": _small_relative_step}
+_SHORTCUTS: dict[str, tuple[str, Callable[[Iterate, Iterate, float], float]]] = {
+    "ftol": ("the relative change in f", _relative_fall),
+    "xtol": ("the mean change in x", _mean_step),
+    "xrtol": ("the relative change in x", _relative_step),
+}
 
 
-def _difference_step(options: dict[str, Any], x0: Array) -> Array | None:
+def _difference_step(options: dict[str, Any], x0: Array) -> DifferenceStep | None:
     eps, relative = options.pop("eps", None), options.pop("finite_diff_rel_step", None)
     name, given = ("finite_diff_rel_step", relative) if eps is None else ("eps", eps)
     if given is None:
@@ -101,7 +114,7 @@ def _difference_step(options: dict[str, Any], x0: Array) -> Array | None:
         raise ValueError(
             f"{name} must be a positive number, or one per variable, not {given!r:.60}"
         )
-    return np.asarray(step * (np.maximum(1.0, np.abs(x0)) if eps is None else np.ones(x0.size)))
+    return DifferenceStep(step * np.ones(x0.size), relative=eps is None)
 
 
 def _first_axes(inverse: Any, size: int) -> Array | None:

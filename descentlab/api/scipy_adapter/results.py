@@ -12,6 +12,7 @@ from scipy.sparse.linalg import LinearOperator
 from ...core.iterate import Iterate
 from ...core.vocabulary import Array, Function, Result, Status
 from ...methods.tuned.newton import SaddleFreeNewton
+from ...methods.tuned.newton_cg import TruncatedNewton
 from ...methods.tuned.quasi_newton import LimitedMemoryBFGS, ScaledBFGS, inverse_estimate
 from ..plan import Plan, Progress
 
@@ -53,6 +54,9 @@ def as_optimize_result(result: Result, plan: Plan, return_all: bool) -> Optimize
         times = inverse_estimate(here) if measured is None else measured.dot
         operator = InverseHessian(times, here.x.size)
         answer.hess_inv = operator.todense() if isinstance(rule, ScaledBFGS) else operator
+    elif isinstance(rule, TruncatedNewton) and objective.hess is not None:
+        answer.hess = _given_hessian(here)
+        answer.update(nhev=objective.nhev)
     elif isinstance(rule, SaddleFreeNewton):
         answer.hess = _last_hessian(here)
         answer.update(nfev=objective.nfev, njev=objective.njev, nhev=objective.nhev)
@@ -62,4 +66,14 @@ def as_optimize_result(result: Result, plan: Plan, return_all: bool) -> Optimize
 def _last_hessian(here: Iterate) -> Array | None:
     with suppress(Exception), np.errstate(all="ignore"):  # The run must not be lost for it.
         return here.hess if np.isfinite(here.fun) else None
+    return None
+
+
+def _given_hessian(here: Iterate) -> Any:
+    """As `hess` returns it, so that a sparse one stays sparse."""
+    if here.known_hess is not None:
+        return here.known_hess
+    objective = here.setting.objective
+    with suppress(Exception), np.errstate(all="ignore"):  # The run must not be lost for it.
+        return objective.second_order(objective.hess, here.x)
     return None

@@ -133,7 +133,7 @@ class LimitedMemoryBFGS(TunedRule):
 
     formula = "d = -M g, with M from BFGS updates over the last few steps"
 
-    def __post_init__(self) -> None:
+    def check(self) -> None:
         if self.memory is not None:
             require_count("memory", self.memory, 1)
             if self.memory > 1000:

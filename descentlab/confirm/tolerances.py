@@ -1,0 +1,68 @@
+"""The thresholds that decide an outcome.
+
+A decrement, gᵀH⁻¹g, is in the units of f: it is twice the decrease that Newton's step predicts.
+"""
+
+from typing import NamedTuple
+
+from ..core.iterate import Iterate
+from ..core.vocabulary import EPS
+from ..derivatives.scaling import Scaling
+
+# Multiples of the noise in f.
+WITHIN_NOISE = 3.0  # A decrement this small predicts a decrease that f could not show.
+SIGNIFICANT = 10.0  # A change in f this large is real.
+NEAR_NOISE = 100.0  # A decrement this small is worth a Hessian, and may end a run that is stuck.
+
+# Shares of |f|.
+SETTLED = 1e-10  # A decrement that is worth a Hessian: f has settled in ten digits.
+REFINED = 1e-16  # A decrement that leaves eight digits of the distance over which f doubles.
+NOT_ROUNDING = 1e3 * EPS  # Noise above this is more than the rounding of a sum.
+
+# Where f goes to 0 its noise may go with it, and no run would end. These are shares of the total
+# decrease, or of 1 if that is less, so that a start far away makes none of them looser.
+SETTLED_AT_ZERO = 1e-14
+STATIONARY_AT_ZERO = 1e-24
+REFINED_AT_ZERO = 1e-26
+
+# Ratios of how far f stays level on the two sides of x.
+ONE_SIDED = 2.0  # f has levelled off, if it rises on the near side only,
+ONE_SIDED_EARLY = 100.0  # (before f has reached its noise, when more is asked)
+LOPSIDED = 1e4  # or on both.
+BESIDE = 10.0  # An edge or a jump no further than this is what stopped the run.
+
+UNRESOLVED = 1e-3  # Of |x|, or of 1. If noise hides the minimum within this, x is no answer.
+NEARER_ORIGIN = 1e-3  # Of x: where to look for a valley that the rounding of x hides.
+MAX_RESTARTS = 30  # From lower points that a scan has found, in one run.
+
+
+class Tolerances(NamedTuple):
+    """The thresholds at one point, in the units of f."""
+
+    noise: float
+    near: float  # A decrement that is worth a Hessian,
+    stationary: float  # one that ends a run whose minimum is not confirmed,
+    refined: float  # one that ends Newton's refinement,
+    stuck: float  # and the most that may be left when no step helps.
+    significant: float  # A change in f that is real.
+
+
+def tolerances_at(here: Iterate, scaling: Scaling) -> Tolerances:
+    noise, decrease = scaling.noise_at(here.fun), scaling.total_decrease(here.fun)
+    size, unit = min(abs(here.fun), decrease), min(decrease, 1.0)
+    floor = max(noise, STATIONARY_AT_ZERO * unit)
+    return Tolerances(
+        noise=noise,
+        near=max(NEAR_NOISE * noise, SETTLED * size, SETTLED_AT_ZERO * unit),
+        stationary=WITHIN_NOISE * floor,
+        refined=max(REFINED * size, REFINED_AT_ZERO * unit),
+        stuck=NEAR_NOISE * floor,
+        significant=SIGNIFICANT * floor,
+    )
+
+
+def jitter(here: Iterate, scaling: Scaling) -> dict[str, object]:
+    """The measured noise and its name. Near zero, a sum of squares rounds as its root does."""
+    terms = (abs(here.fun) * scaling.total_decrease(here.fun)) ** 0.5
+    is_noise = scaling.noise > NOT_ROUNDING * max(abs(here.fun), terms, EPS * scaling.first_size)
+    return {"noise": scaling.noise, "jitter": "noise" if is_noise else "rounding"}

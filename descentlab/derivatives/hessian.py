@@ -1,0 +1,241 @@
+"""An estimate of the Hessian at a point, with a measure of whether it can be believed.
+
+The Hessian is differenced twice, over a step and its double. Its eigenvectors then become the next
+basis, each scaled to the same curvature, so that a long thin valley is measured as well as a bowl.
+"""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..core.objective import Objective
+from ..core.vocabulary import Array, norm
+from .samples import Fit, Sample, Stencil, Target, best_stencil, fit_step
+from .scaling import Mask, Scaling, fit_afresh
+from .stencils import second_differences
+
+# Disagreements of the two Hessians, as shares of the curvature along an axis.
+AGREEMENT = 0.02  # Enough to confirm: what is drawn from both is then within 1%.
+ROUGH = 0.3  # Enough to steer by.
+_SUSPICIOUS = (
+    AGREEMENT / 100
+)  # Near the floor of x⁴ one-sided steps agree by chance, but less well.
+_FROM_VALUES = AGREEMENT / 3  # Extrapolation cancels truncation but magnifies noise,
+_FROM_VALUES_THIN = AGREEMENT / 20  # most of all across a thin valley.
+
+MARGIN = 100.0  # The model is checked to this many decrements: ten times Newton's step.
+_ROUND = 30.0  # A basis whose curvatures differ by less than this gains nothing from another turn.
+_THINNEST = 1e13  # A valley longer than the root of this, beside its width, is lost to rounding,
+_BEYOND_THINNEST = 10.0, 1e3  # or this much thinner still: if its axis is in doubt, and if not.
+_LEAST_FROM_VALUES = 1e3  # The least second difference of f, over its noise.
+_RESIZE = 100.0  # The change in the target from one round to the next.
+_LEAST_DOUBT = 0.1  # Two Hessians can agree by chance, so this much of the noise always counts.
+_CUBIC_SHARE = 0.01, 0.3  # The least and the most of a cubic term that counts as doubt.
+_SLACK = 30.0
+_MAX_ROUNDS = 7
+
+
+@dataclass(frozen=True)
+class HessianEstimate:
+    """The columns of `basis` are conjugate, and f's second difference over each is its sign."""
+
+    scaling: Scaling
+    basis: Array
+    signs: Array
+    slopes: Array  # Of f, over each axis.
+    errors: Array  # The relative disagreement of the two Hessians, along each axis.
+    covered: Array  # The second difference out to which each axis was measured.
+    flat: tuple[Array, ...]  # Steps over which f did not respond.
+    target: float  # The second difference over the steps that were taken.
+    spread: float = 1.0  # The condition number in those steps.
+
+    @property
+    def decrement(self) -> float:
+        """gᵀ|H|⁻¹g: twice the decrease that Newton's step predicts."""
+        return float(self.slopes.dot(self.slopes))
+
+    @property
+    def error(self) -> float:
+        return float(self.errors.max(initial=0))
+
+    @property
+    def is_positive_definite(self) -> bool:
+        return not self.flat and self.error <= AGREEMENT and bool((self.signs > 0).all())
+
+    @property
+    def stiff(self) -> Mask:
+        """Whether f is known to curve upwards along each axis, at least roughly."""
+        return np.asarray((self.signs > 0) & (self.errors <= ROUGH))
+
+    @property
+    def uncertain(self) -> list[int]:
+        """The axes along which the curvature confirms nothing, the worst first."""
+        doubt = np.where(self.signs > 0, self.errors, math.inf)
+        return [int(k) for k in np.argsort(-doubt, kind="stable") if doubt[k] > AGREEMENT]
+
+
+def estimate_hessian(
+    objective: Objective, scaling: Scaling, x: Array, fun: float, grad: Array, near: float
+) -> HessianEstimate | None:
+    """None if f is not defined and continuous all round x.
+
+    A decrement above `near` means that the run must go on, so a rough estimate will do.
+    """
+    by_values, stencil = not objective.gradient_given, best_stencil(objective, x, fun, grad)
+    curvature = scaling.balanced_curvature(x, fun, 2 if by_values else 1)
+    target = scaling.target(fun, curvature, _SLACK)
+    scaling, fits = fit_afresh(objective, scaling, x, fun, stencil, target)
+    least = max(scaling.least_curvature(x), _LEAST_FROM_VALUES * scaling.noise * by_values)
+    best = found = _from_fits(objective, scaling, stencil, x, fun, fits, [], curvature)
+    last, narrowing = None, True  # That cures truncation. If it makes things worse, it was noise.
+    for _ in range(_MAX_ROUNDS - 1):
+        if best is None or found is None or found.error <= _enough(found, near, by_values):
+            break
+        if found.spread <= _ROUND:
+            worse = last is not None and last.target != curvature and found.error > 2 * last.error
+            if worse and not narrowing:
+                break
+            if narrowing and (worse or 3 * least > curvature):
+                narrowing, curvature = False, best.target
+            curvature = max(curvature / _RESIZE if narrowing else curvature * _RESIZE, least)
+        fits = _fit_axes(stencil, found, scaling.target(fun, curvature, _SLACK))
+        last = found
+        found = _from_fits(objective, scaling, stencil, x, fun, fits, [*found.flat], curvature)
+        if found and (found.error <= best.error or len(found.flat) > len(best.flat)):
+            best = found
+    return best
+
+
+def checked_further_out(
+    stencil: Stencil, found: HessianEstimate, by_values: bool
+) -> HessianEstimate:
+    """With errors that cover ten times Newton's step. x⁴ and eˣ are not quadratic that far."""
+    errors, reach = found.errors.copy(), MARGIN * found.decrement
+    by_chance = (errors > _SUSPICIOUS) & (not by_values)
+    for k in np.flatnonzero((found.covered < reach) | by_chance):
+        curvature = reach if found.covered[k] < reach else found.covered[k] / 2
+        length = math.sqrt(curvature)
+        sample = stencil(found.basis[:, k] * length)
+        # A cubic term c·t³ moves the central slope by c·t³, and the curvature by up to 6c·t³.
+        miss = abs(sample.curvature - curvature) + 3 * abs(sample.slope - found.slopes[k] * length)
+        errors[k] = max(errors[k], miss / curvature / 2) if math.isfinite(miss) else 1.0
+    return replace(found, errors=errors)
+
+
+def _enough(found: HessianEstimate, near: float, by_values: bool) -> float:
+    """The agreement past which no further round is worth its cost."""
+    if found.decrement > near:
+        return ROUGH
+    if not by_values:
+        return AGREEMENT
+    return _FROM_VALUES if found.spread <= _ROUND else _FROM_VALUES_THIN
+
+
+def _fit_axes(stencil: Stencil, last: HessianEstimate, target: Target) -> list[Fit | None]:
+    fits = []
+    for axis in last.basis.T:
+        longest = math.sqrt(_THINNEST) / norm(axis / last.scaling.x_scale)
+        step = axis * math.sqrt(target.curvature) * min(longest, 1)
+        fits.append(fit_step(stencil, step, target, max(longest, 1)))
+    return fits
+
+
+def _from_fits(
+    objective: Objective,
+    scaling: Scaling,
+    stencil: Stencil,
+    x: Array,
+    fun: float,
+    fits: list[Fit | None],
+    flat: list[Array],
+    target: float,
+) -> HessianEstimate | None:
+    if None in fits:
+        return None
+    samples = [fit.sample for fit in fits if fit and fit.seen]
+    flat = flat + [fit.sample.step / fit.factor for fit in fits if fit and not fit.seen]
+    if not samples:
+        none = np.zeros(0)
+        return HessianEstimate(
+            scaling, np.zeros((x.size, 0)), none, none, none, none, (*flat,), target
+        )
+    slopes, matrix, doubt = _difference_twice(objective, stencil, x, fun, samples)
+    if not (np.isfinite(matrix).all() and np.isfinite(slopes).all()):
+        return None
+    scale = 1 / np.sqrt(np.maximum(np.abs(matrix.diagonal()), target / _SLACK))
+    values, vectors = np.linalg.eigh(scale[:, None] * matrix * scale)
+    sizes = np.maximum(np.abs(values), 1 / _THINNEST)
+    turn = scale[:, None] * vectors / np.sqrt(sizes)
+    turn, sizes = _gather_doubt(turn, values, sizes, doubt)
+    # A coupling is held against whichever of its two axes is the less certain by itself.
+    misses = np.nan_to_num(np.abs(turn.T @ doubt @ turn), nan=1.0)
+    own = misses.diagonal()
+    errors = np.where(own[:, None] >= own, misses, 0).max(axis=1) + (np.abs(values) < 1 / _THINNEST)
+    noise = math.sqrt(scaling.rounding(x) / target)
+    noise += 0 if objective.gradient_given else scaling.noise / target
+    found = HessianEstimate(
+        scaling,
+        basis=np.array([sample.step for sample in samples]).T @ turn,
+        signs=np.sign(values),
+        slopes=slopes @ turn,
+        errors=np.maximum(errors, _LEAST_DOUBT * noise / sizes),
+        covered=1 / (turn**2).sum(axis=0),
+        flat=(*flat,),
+        target=target,
+        spread=float(max(sizes.max(), 1.0) / sizes.min()),
+    )
+    return _apart_from_flat(found)
+
+
+def _gather_doubt(turn: Array, values: Array, sizes: Array, doubt: Array) -> tuple[Array, Array]:
+    """Axes of like curvature stay conjugate under any rotation. This one puts the doubt in few."""
+    alike = values > 1 / _ROUND
+    misses = turn[:, alike].T @ doubt @ turn[:, alike]
+    if AGREEMENT < np.abs(misses).max(initial=0) < math.inf:
+        rotation = np.linalg.eigh(misses)[1]
+        turn, sizes = turn.copy(), sizes.copy()
+        turn[:, alike] = turn[:, alike] @ rotation
+        sizes[alike] = 1 / ((1 / sizes[alike]) @ rotation**2)
+    return turn, sizes
+
+
+def _difference_twice(
+    objective: Objective, stencil: Stencil, x: Array, fun: float, samples: list[Sample]
+) -> tuple[Array, Array, Array]:
+    """The slopes and second differences over the samples' steps, and the doubt in the latter."""
+    doubled = [stencil(-2 * sample.step) for sample in samples]
+    near = second_differences(objective, x, fun, samples)
+    far = second_differences(objective, x, fun, doubled) / 4
+    slopes, doubt = np.array([sample.slope for sample in samples]), near - far
+    if objective.gradient_given:  # One-sided, so these weights cancel the cubic term.
+        return slopes, (2 * near + far) / 3, doubt
+    cubic = -np.array([sample.slope for sample in doubled]) - 2 * slopes
+    slopes -= cubic / 6
+    # Central differences miss a cubic term, which changes the curvature on the way to the minimum.
+    least, most = _CUBIC_SHARE
+    on_the_way = least + np.minimum(3 * np.abs(slopes / near.diagonal()), most)
+    doubt += np.diag(np.copysign(np.nan_to_num(np.abs(cubic) * on_the_way), doubt.diagonal()))
+    return slopes, (4 * near - far) / 3, doubt
+
+
+def _apart_from_flat(found: HessianEstimate) -> HessianEstimate:
+    """A basis with no part along a flat direction, or noise would push x along it without end."""
+    x_scale = found.scaling.x_scale[:, None]
+    reach = np.linalg.norm(found.basis / x_scale, axis=0)
+    in_doubt, agreed = _BEYOND_THINNEST
+    kept = reach**2 <= _THINNEST * np.where(found.errors <= AGREEMENT, agreed, in_doubt)
+    flat = (*found.flat, *(found.basis[:, ~kept] / reach[~kept] * math.sqrt(found.target)).T)
+    basis = found.basis[:, kept]
+    if flat:
+        span = np.linalg.qr(np.array(flat).T / x_scale)[0]
+        basis = basis - x_scale * (span @ (span.T @ (basis / x_scale)))
+    return replace(
+        found,
+        basis=basis,
+        signs=found.signs[kept],
+        slopes=found.slopes[kept],
+        errors=found.errors[kept],
+        covered=found.covered[kept],
+        flat=flat,
+    )

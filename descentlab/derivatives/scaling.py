@@ -1,0 +1,210 @@
+"""The scales of a problem, measured from f: its noise, and a length for each variable.
+
+`x_scale[i]` is the step in x[i] whose second difference is one unit of f. Every step of a tuned
+method's default run derives from these, so none assumes a size for x or f.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..core.objective import Objective
+from ..core.vocabulary import EPS, Array, norm
+from .noise import estimate_noise, sample_noise
+from .samples import Fit, Sample, Stencil, Target, fit_step, value_or_nan
+
+Mask = NDArray[np.bool_]
+
+ANY_LENGTH = 1e27  # How much a step may grow while its variable has no measured scale.
+TINY = 1e-290  # In f. Nearer to underflow, differences lose their digits.
+
+_FIRST_STRIDE = 1e-12  # Of |x|: a few thousand times its rounding,
+_FIRST_STRIDE_FROM_ZERO = 1e-14  # or, at zero, tiny beside any likely unit.
+_FIRST_GROWTH = 1e3  # From that stride to the first guess at a step that f responds to.
+_ABOUT_ZERO = 1e3  # An f within this many of its changes over that stride has no size of its own,
+_SIZE_PER_CHANGE = 1e10  # and is then taken to be this many of them.
+_QUIETEST = 1e-34  # Of the first noise, or of that of 1: as f and x go to 0, it is held here.
+_CLEAR_OF_ROUNDING = 1e6  # A step's curvature over that of x's last bit: three digits of the step.
+_NEAR = 3e-6  # Of the way come, or
+_NEAR_X = 3e-9  # of |x|: the most that a step of the size of the noise is first taken to be.
+_CLEAR_OF_NOISE = 1e3  # A decrease of this many times the noise says how much f varies.
+_CANCELLATION = 1e4  # How much smaller than its terms a sum of squares is taken to vary.
+_STRAIGHT = 100.0  # How much longer a step may be on a straight line than on a parabola.
+_OVER_NOISE = 1e4  # A curvature that f itself must show, to vouch for one in the gradient.
+
+# For first and for second derivatives: the power of (size of f ÷ noise) that balances noise against
+# truncation in a central difference, and the least and most second difference, over the noise.
+_BALANCE = {1: (1 / 3, 30.0, 1e5), 2: (1 / 2, 3e3, 1e7)}
+
+
+class Scaling(NamedTuple):
+    x_scale: Array
+    seen: Mask  # Whether f responded to each variable, so that its scale was measured.
+    noise: float
+    noise_level: float  # The |f| at which that noise was measured.
+    least_noise: float
+    start: Array  # These four choose steps and names, and decide nothing.
+    first_fun: float
+    first_size: float
+    first_x_scale: Array
+    basis: Array | None = None  # Along which to difference, in columns of unit curvature,
+    dual: Array | None = None  # and its inverse. None stands for the coordinates.
+
+    def noise_at(self, fun: float) -> float:
+        """A guess between measurements: a sum of squares gets quieter as the root of its value."""
+        share = min(max(abs(fun), TINY) / self.noise_level, 1.0)
+        return max(self.noise * math.sqrt(share), EPS * abs(fun) / 2, self.least_noise)
+
+    def total_decrease(self, fun: float) -> float:
+        return max(self.first_fun - fun, 0.0)
+
+    def variation(self, fun: float) -> float:
+        """How much f can be expected to vary: |f|, unless most of that is a constant."""
+        decrease, noise = self.total_decrease(fun), self.noise_at(fun)
+        if decrease <= _CLEAR_OF_NOISE * noise:
+            return self.first_size
+        return decrease if decrease <= abs(fun) else max(abs(fun), noise / EPS / _CANCELLATION)
+
+    def scaled(self, v: Array) -> Array:
+        return np.where(self.seen, v / self.x_scale, 0.0)
+
+    def rounding(self, x: Array) -> float:
+        """The second difference over the last bit of x."""
+        length = EPS * norm(self.scaled(x))
+        return length * length
+
+    def least_curvature(self, x: Array) -> float:
+        return max(_CLEAR_OF_ROUNDING * self.rounding(x), TINY)
+
+    def balanced_curvature(self, x: Array, fun: float, order: int) -> float:
+        """The second difference at which a derivative of that order is most accurate."""
+        (power, least, most), noise = _BALANCE[order], self.noise_at(fun)
+        clearance = min(max((self.variation(fun) / noise) ** power, least), most)
+        return max(noise * clearance, self.least_curvature(x))
+
+    def target(self, fun: float, curvature: float, slack: float) -> Target:
+        noise = min(self.noise_at(fun), curvature / _BALANCE[1][1])
+        size = max(abs(fun), self.variation(fun), curvature)
+        return Target(curvature, slack, noise, _STRAIGHT * math.sqrt(curvature) * math.sqrt(size))
+
+    def with_basis(self, basis: Array | None) -> "Scaling":
+        """Differencing along this basis from now on, if it spans the space."""
+        if basis is None or not basis.shape[0] == basis.shape[1] > 1:
+            return self._replace(basis=None, dual=None)
+        try:
+            dual = np.linalg.inv(basis / self.x_scale[:, None]) / self.x_scale
+        except np.linalg.LinAlgError:
+            return self.with_basis(None)
+        return self._replace(basis=basis, dual=dual)
+
+    def dual_of(self, k: int, step: Array) -> tuple[int | slice, Array | float]:
+        """Where a slope over `step`, along axis k, goes in the gradient, and with what weight."""
+        if self.dual is None:
+            return k, 1 / step[k]
+        return slice(None), self.dual[k] / self.dual[k].dot(step)
+
+
+def _first_stride(x: Array) -> Array:
+    return np.where(x == 0, _FIRST_STRIDE_FROM_ZERO, _FIRST_STRIDE * np.abs(x))
+
+
+def first_scaling(objective: Objective, x: Array, fun: float) -> Scaling:
+    """The noise at the start, with a short first guess at each scale."""
+    stride = _first_stride(x)
+    noise, change, widened = sample_noise(objective.trial_value, x, fun, stride)
+    size = max(abs(fun) if abs(fun) >= _ABOUT_ZERO * change else _SIZE_PER_CHANGE * change, TINY)
+    noise = max(noise, EPS * size / 2)
+    x_scale = _FIRST_GROWTH * widened * stride / math.sqrt(noise)
+    return Scaling(
+        x_scale=x_scale,
+        seen=np.zeros(x.size, bool),
+        noise=noise,
+        noise_level=size,
+        least_noise=max(_QUIETEST * min(noise, EPS), TINY),
+        start=x,
+        first_fun=fun,
+        first_size=size,
+        first_x_scale=x_scale,
+    )
+
+
+def remeasured(objective: Objective, scaling: Scaling, x: Array, fun: float) -> Scaling:
+    """With the noise measured afresh at x. Scales from elsewhere are only first guesses here."""
+    least = max(EPS * abs(fun) / 2, scaling.least_noise)
+    longest = np.maximum(_NEAR * np.abs(x - scaling.start), _NEAR_X * np.abs(x))
+    longest = np.where(longest > 0, longest, math.inf)
+    stride = np.where(scaling.seen, np.minimum(scaling.x_scale * math.sqrt(least), longest), 0.0)
+    noise = estimate_noise(objective.trial_value, x, fun, stride, least)
+    root = math.sqrt(noise)
+    # The last bit of x changes f by no more than the noise, or the noise would have shown it.
+    x_scale = np.clip(scaling.x_scale, EPS * np.abs(x) / root, longest / root)
+    unknown = _FIRST_GROWTH * _first_stride(np.maximum(np.abs(x), np.abs(scaling.start))) / root
+    return scaling._replace(
+        x_scale=np.where(scaling.seen, x_scale, unknown),
+        noise=noise,
+        noise_level=max(abs(fun), TINY),
+    )
+
+
+def fit_coordinates(
+    scaling: Scaling, stencil: Stencil, target: Target, longest: float
+) -> tuple[Scaling, list[Fit | None]]:
+    """A fitted step along each coordinate, and the scales that they show."""
+    x_scale, seen, root = scaling.x_scale.copy(), scaling.seen.copy(), math.sqrt(target.curvature)
+    fits = []
+    for i, length in enumerate(scaling.x_scale.tolist()):
+        step = np.zeros(x_scale.size)
+        step[i] = length * root
+        fits.append(fit := fit_step(stencil, step, target, longest))
+        if fit and fit.seen:
+            x_scale[i], seen[i] = length * _unit_factor(fit, target), True
+        elif fit and longest == ANY_LENGTH:
+            seen[i] = False
+    return scaling._replace(x_scale=x_scale, seen=seen), fits
+
+
+def fit_afresh(
+    objective: Objective, scaling: Scaling, x: Array, fun: float, stencil: Stencil, target: Target
+) -> tuple[Scaling, list[Fit | None]]:
+    """As `fit_coordinates` at any length. A new scale that only the gradient shows is checked."""
+    fitted, fits = fit_coordinates(scaling, stencil, target, ANY_LENGTH)
+    for i in np.flatnonzero(fitted.seen & ~scaling.seen):
+        fit = fits[i]
+        if fit and _f_disowns(objective, x, fun, fit.sample, scaling.noise_at(fun)):
+            fits[i] = fit._replace(seen=False)
+            fitted.x_scale[i], fitted.seen[i] = scaling.x_scale[i], False
+    return fitted, fits
+
+
+def _f_disowns(objective: Objective, x: Array, fun: float, sample: Sample, noise: float) -> bool:
+    """Whether a curvature is only rounding in the gradient, as for an unused parameter."""
+    curvature = abs(sample.curvature)
+    if sample.change is None or abs(sample.slope) >= 5 * curvature:  # The slope vouches for it.
+        return False
+    times = max(math.sqrt(_OVER_NOISE * noise / curvature), 1.0)
+    for t in (times, -times):
+        rise = value_or_nan(objective, x + t * sample.step) - fun
+        if not math.isnan(rise):
+            expected = t * t * curvature / 2
+            return min(abs(rise), abs(rise - t * sample.slope)) < expected / 4
+    return True
+
+
+def fit_basis(
+    scaling: Scaling, stencil: Stencil, target: Target, longest: float
+) -> tuple[Scaling, list[Fit | None]]:
+    """As `fit_coordinates`, along the present basis."""
+    basis, dual, root = scaling.basis, scaling.dual, math.sqrt(target.curvature)
+    if basis is None or dual is None:
+        return fit_coordinates(scaling, stencil, target, longest)
+    fits = [fit_step(stencil, axis * root, target, longest) for axis in basis.T]
+    factors = np.array([_unit_factor(fit, target) if fit and fit.seen else 1.0 for fit in fits])
+    return scaling._replace(basis=basis * factors, dual=dual / factors[:, None]), fits
+
+
+def _unit_factor(fit: Fit, target: Target) -> float:
+    """The factor that would have met the target exactly, if the curvature was clear enough."""
+    share = abs(fit.sample.curvature) / target.curvature
+    return fit.factor / math.sqrt(share) if share >= 1 / target.slack else fit.factor
