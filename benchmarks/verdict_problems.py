@@ -119,12 +119,16 @@ def falling_valley(rng: Generator) -> Shape:
 def edge(rng: Generator) -> Shape:
     beyond = float(rng.choice([math.inf, 1e12]))
     centre = np.array([3.5, 0])
-    return Shape(lambda z, m: 2 * z[0] + (z[1] + 1) ** 2, Truth.NONE, centre, may_rotate=False, edge=beyond)
+    return Shape(
+        lambda z, m: 2 * z[0] + (z[1] + 1) ** 2, Truth.NONE, centre, may_rotate=False, edge=beyond
+    )
 
 
 def noisy(rng: Generator) -> Shape:
     noise = 10 ** rng.uniform(-10, -4)
-    return Shape(lambda z, m: m.cosh(z[0]) + (z[1] - z[0]) ** 2, Truth.STRICT, np.zeros(2), noise=noise)
+    return Shape(
+        lambda z, m: m.cosh(z[0]) + (z[1] - z[0]) ** 2, Truth.STRICT, np.zeros(2), noise=noise
+    )
 
 
 # The families below were written after the confirmation was finished, and it was not tuned on them.
@@ -143,7 +147,9 @@ def gamma_fit(rng: Generator) -> Shape:
 
 def sine_valley(rng: Generator) -> Shape:
     steep = 10 ** rng.uniform(0, 2)
-    return Shape(lambda z, m: steep * (z[1] - m.sin(z[0])) ** 2 + z[0] ** 2, Truth.STRICT, np.zeros(2))
+    return Shape(
+        lambda z, m: steep * (z[1] - m.sin(z[0])) ** 2 + z[0] ** 2, Truth.STRICT, np.zeros(2)
+    )
 
 
 def triple_product(rng: Generator) -> Shape:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from prettytable import PrettyTable, TableStyle
 
-from algos import Result
+from algos import Array, Result
 from descentlab import minimize
 from descentlab.api.workers import as_finished, worker_pool
 
@@ -46,15 +46,25 @@ def false_claim(case: Case, result: Result) -> bool:
     if "is flat" in message:
         return shape.truth is Truth.STRICT and case.resolution < NOISE_LIMITED
     if "jumps" in message or "edge of its domain" in message:
-        return bool(np.isnan(shape.edge))
+        return bool(np.isnan(shape.edge)) and not overflows_beside(case, result.x)
     if "hides" in message:
         return not arrived and shape.truth is not Truth.NONE
     if (accuracy := claimed_accuracy(result)) and shape.truth is Truth.STRICT:
         z = case.natural(result.x)
-        error = min(z - shape.minimum, z + shape.minimum, key=np.linalg.norm)  # A double well has two.
+        error = min(
+            z - shape.minimum, z + shape.minimum, key=np.linalg.norm
+        )  # A double well has two.
         rounding = 1e-15 * (np.abs(case.centre) + case.units)  # Of the change of variables.
-        return bool((np.abs(case.units * (case.rotation.T @ error)) > ABOUT * (accuracy + rounding)).any())
+        return bool(
+            (np.abs(case.units * (case.rotation.T @ error)) > ABOUT * (accuracy + rounding)).any()
+        )
     return False
+
+
+def overflows_beside(case: Case, x: Array) -> bool:
+    with np.errstate(all="ignore"):
+        steps = 1e-6 * np.r_[np.diag(x), -np.diag(x)]
+        return not all(np.isfinite(case.fun(x + step)) for step in steps)
 
 
 def is_at_minimum(case: Case, result: Result) -> bool:
@@ -65,7 +75,11 @@ def is_at_minimum(case: Case, result: Result) -> bool:
 
 def stays(case: Case, first: Result, second: Result) -> bool:
     """Whether a second call, from a success, stays there and agrees."""
-    if (first.success, first.confirmed, first.verdict) != (second.success, second.confirmed, second.verdict):
+    if (first.success, first.confirmed, first.verdict) != (
+        second.success,
+        second.confirmed,
+        second.verdict,
+    ):
         return case.resolution > NOISE_LIMITED / ARRIVED  # Fresh noise may tip a close call.
     if accuracy := claimed_accuracy(first):
         both = accuracy + (claimed_accuracy(second) or 0)
@@ -76,7 +90,9 @@ def stays(case: Case, first: Result, second: Result) -> bool:
 def trial(family: Family, seed: int) -> Outcome:
     """The seed also picks the method, and whether it gets `jac`."""
     case = draw_case(family, np.random.default_rng([seed, *family.__name__.encode()]))
-    solve = partial(minimize, case.fun, method=METHODS[seed % 5], jac=case.jac if seed % 2 else None)
+    solve = partial(
+        minimize, case.fun, method=METHODS[seed % 5], jac=case.jac if seed % 2 else None
+    )
     result = solve(case.x0)
     arrived = is_at_minimum(case, result)
     excused = case.resolution > NOISE_LIMITED and "noise" in result.message
@@ -105,7 +121,9 @@ def tally(family: Family, seeds: range) -> tuple[Counter[str], list[str]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--first-seed", type=int, default=100_000, help="tuning used seeds below 10,000")
+    parser.add_argument(
+        "--first-seed", type=int, default=100_000, help="tuning used seeds below 10,000"
+    )
     parser.add_argument("--runs", type=int, default=200, help="for each family")
     parser.add_argument("--tuning", action="store_true", help="leave out the held-out families")
     parser.add_argument("--list", action="store_true", help="print each faulty or unsolved run")

@@ -2,8 +2,9 @@ import signal
 from types import SimpleNamespace
 
 import pytest
+from support import TUNED, exact_gradient
 
-from descentlab import cli
+from descentlab import cli, minimize
 from descentlab.api.workers import worker_pool
 from descentlab.course.report.runs import run_for_report
 
@@ -40,3 +41,15 @@ def command(capsys, tmp_path, monkeypatch):
 
     yield run
     signal.signal(signal.SIGTERM, handler)
+
+
+@pytest.fixture(params=[(name, jac) for name in TUNED for jac in (False, True)], ids=str)
+def solve(request):
+    """The plain call of each tuned method, with the gradient and without."""
+    method, with_jac = request.param
+
+    def run(fun, x0, jac=None, **options):
+        jac = (jac or exact_gradient(fun)) if with_jac else None
+        return minimize(fun, x0, method=method, jac=jac, **options)
+
+    return run

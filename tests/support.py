@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 import algos
 import functions
@@ -73,3 +74,12 @@ def hand_in(f, d_f, d2_f, x0, condition, **options):
 
 def searches_a_line(method):
     return bool(declared(method.step).conditions()) or isinstance(method.step, Exact)
+
+
+def exact_gradient(fun):
+    return lambda x: np.array([fun(x + 1e-100j * e).imag / 1e-100 for e in np.eye(x.size)])
+
+
+def assert_confirmed(result, x, **closeness):
+    assert (result.success, result.confirmed) == (True, True), result.message
+    assert result.x == pytest.approx(x, **{"rel": 1e-6, "abs": 0} | closeness)

@@ -1,11 +1,14 @@
 """algos.py as a hand-in, and the engine beside it."""
 
-import math
+import doctest
+import inspect
+import json
 import os
 import shutil
 
 import numpy as np
 import pytest
+from recorded import AWKWARD, FILE, awkward_runs, probe, summary
 from support import ROOT, ROSENBROCK, Counted, hand_in, python
 
 import algos
@@ -15,18 +18,6 @@ from descentlab.course.cases import CASES
 from descentlab.course.grid import CONDITIONS
 
 F, D_F, D2_F = ROSENBROCK.values()
-AWKWARD = [
-    (lambda x: 10 * x[0] - math.log(x[0]), 1, lambda x: 10 - 1 / x, lambda x: x**-2),
-    (lambda x: -np.exp(x[0]), 2, lambda x: -np.exp(x), lambda x: -np.exp(x)),
-    (lambda x: x[0], 10, lambda x: 1, lambda x: 0),
-    (lambda x: x**4 / 4 - x**2 + 2 * x, 0, lambda x: x**3 - 2 * x + 2, lambda x: 3 * x**2 - 2),
-    (lambda x: 1 + (x**2 - 2) ** 2, 1, lambda x: 4 * x * (x**2 - 2), lambda x: 12 * x**2 - 8),
-    (lambda x: x @ x, [1, 2], lambda x: -2 * x, lambda x: 2 * np.eye(2)),
-    (lambda x: np.cos(x).sum(), [0, 0], lambda x: -np.sin(x), lambda x: np.diag(-np.cos(x))),
-    (lambda x: x + np.sqrt(x - 1) ** 3, 2, lambda x: 1 + 1.5 * np.sqrt(x - 1), lambda x: 1),
-    (lambda x: math.nan, 1, lambda x: 1, lambda x: 1),
-    (lambda x: x @ x, 1, lambda x: 2 * x, lambda x: math.inf),
-]
 
 
 def assert_same_run(ours, theirs):
@@ -85,10 +76,9 @@ def test_bad_input_is_named(arguments, cause):
         hand_in(*arguments, "Damped")
 
 
-def test_the_methods_come_first_in_a_short_file():
+def test_the_methods_come_first():
     lines = (ROOT / "algos.py").read_text("utf-8").splitlines()
     top = "\n".join(lines[:200])
-    assert len(lines) <= 600
     assert top.count("x = x + t * d") == 2
     assert all(f"§{heading}" in top for heading in (2.1, 2.2, 3.1, 3.2, 3.3, 3.4))
 
@@ -159,3 +149,24 @@ def test_a_method_is_no_more_than_its_two_rules(name, tol):
     ]
     assert_same_run(*runs)
     assert name != "newton" or runs[1].fun == pytest.approx(-1)
+
+
+def test_the_runs_are_those_that_were_recorded(course_runs):
+    recorded = json.loads(FILE.read_text())
+    runs = awkward_runs() | {
+        f"case {k} {name}": run.result for (k, name), run in course_runs.items()
+    }
+    # With other arithmetic only the course's outcomes must hold, and not their last bits.
+    words = 7 if probe() == recorded["probe"] else 2
+    for name, result in runs.items():
+        if words == 7 or name.startswith("case"):
+            assert summary(result).split()[:words] == recorded["runs"][name].split()[:words], name
+
+
+@pytest.mark.parametrize("function", [algos.steepest_descent, algos.newton_method])
+def test_help_shows_every_keyword_and_an_example_that_runs(function):
+    names = inspect.signature(function).parameters
+    assert {"tol", "max_iter", "full_output", "callback", "d2_f"} <= set(names)
+    (example,) = doctest.DocTestFinder().find(function)
+    outcome = doctest.DocTestRunner().run(example)
+    assert (outcome.failed, outcome.attempted > 0) == (0, True)

@@ -1,7 +1,8 @@
 """`compare` on other people's executors."""
 
+import time
 import uuid
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
 import pytest
 from support import ROOT, ROSENBROCK, python
@@ -54,7 +55,44 @@ with ProcessPoolExecutor(1, multiprocessing.get_context({method!r})) as pool:
 
 
 @pytest.mark.parametrize("method", ["spawn", "fork"])
-def test_a_notebooks_function_breaks_no_pool_and_is_never_stale(method):
-    done = python("-W", "always::UserWarning", "-c", NOTEBOOK.format(method=method), cwd=ROOT)
+@pytest.mark.parametrize("by_value", [False, True])
+def test_a_notebooks_function_breaks_no_pool_and_is_never_stale(method, by_value):
+    script = "import sys; sys.modules['cloudpickle'] = None" * (not by_value)
+    done = python(
+        "-W", "always::UserWarning", "-c", script + NOTEBOOK.format(method=method), cwd=ROOT
+    )
     assert done.stdout.split() == ["2", "5"]
-    assert done.stderr.count("the workers lack f") == (2 if method == "spawn" else 1)
+    assert done.stderr.count("the workers lack f") == (0 if by_value else 2)
+
+
+CHANGED_GLOBAL = """
+from concurrent.futures import ProcessPoolExecutor
+from descentlab import Problem, compare
+
+class Model:
+    offset = 0
+
+def f(x):
+    return (x[0] - centre - Model.offset) ** 2
+
+with ProcessPoolExecutor(1) as pool:
+    for centre, Model.offset in ((2, 0), (5, 0), (5, 3)):
+        print(round(compare(Problem(f, [0]), "bfgs", executor=pool)[0].result.x[0]))
+"""
+
+
+def test_a_global_or_a_class_that_has_changed_is_sent_as_it_is_now():
+    assert python("-c", CHANGED_GLOBAL, cwd=ROOT).stdout.split() == ["2", "5", "8"]
+
+
+def test_an_exception_cancels_the_queued_tasks():
+    started = []
+
+    def failing(x):
+        started.append(x)
+        time.sleep(0.02)
+        raise KeyError("mine")
+
+    with ThreadPoolExecutor(1) as pool, pytest.raises(KeyError):
+        compare([Problem(failing, [k]) for k in range(200)], "bfgs", executor=pool)
+    assert len(started) < 100

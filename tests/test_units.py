@@ -4,32 +4,12 @@ import math
 
 import numpy as np
 import pytest
-from support import ROSENBROCK, TUNED
+from support import ROSENBROCK, TUNED, assert_confirmed, exact_gradient
 
 from descentlab import Problem, check_derivatives, compare, minimize
 
 pytestmark = pytest.mark.filterwarnings("error")
 F, JAC, HESS = ROSENBROCK.values()
-
-
-def exact_gradient(fun):
-    return lambda x: np.array([fun(x + 1e-100j * e).imag / 1e-100 for e in np.eye(x.size)])
-
-
-@pytest.fixture(params=[(name, jac) for name in TUNED for jac in (False, True)], ids=str)
-def solve(request):
-    method, with_jac = request.param
-
-    def run(fun, x0, jac=None, **options):
-        jac = (jac or exact_gradient(fun)) if with_jac else None
-        return minimize(fun, x0, method=method, jac=jac, **options)
-
-    return run
-
-
-def assert_confirmed(result, x, **closeness):
-    assert (result.success, result.confirmed) == (True, True), result.message
-    assert result.x == pytest.approx(x, **{"rel": 1e-6, "abs": 0} | closeness)
 
 
 def transit(x):

@@ -12,8 +12,18 @@ from ..core.vocabulary import TOL, Array, norm
 from ..derivatives.hessian import HessianEstimate, checked_further_out, estimate_hessian
 from ..derivatives.samples import best_stencil, value_or_nan
 from ..derivatives.scaling import Scaling, remeasured
-from .scan import Ray, describe, mixtures, scan_rays
-from .tolerances import NEAR_NOISE, NEARER_ORIGIN, ONE_SIDED_EARLY, SIGNIFICANT, Tolerances, jitter, tolerances_at
+from .scan import Ray, describe, look_back, mixtures, scan_rays
+from .tolerances import (
+    NEAR_NOISE,
+    NEARER_ORIGIN,
+    ONE_SIDED_EARLY,
+    SIGNIFICANT,
+    VALLEY,
+    Tolerances,
+    is_noisy,
+    jitter,
+    tolerances_at,
+)
 
 
 class Measurement(NamedTuple):
@@ -34,9 +44,10 @@ class Refine(NamedTuple):
 
 
 class Restart(NamedTuple):
-    """f is clearly lower at x + step."""
+    """f is clearly lower at x + step. `ending` is the verdict there, if the scan has shown it."""
 
     step: Array
+    ending: Ending | None = None
 
 
 def measure(here: Iterate, scaling: Scaling) -> Measurement:
@@ -69,22 +80,32 @@ def decide(measured: Measurement, stuck: bool) -> Resume | Refine | Restart | En
             return _look_early(measured, hessian)
     scan = scan_rays(here, scaling, _rays(measured, tolerances.noise), tolerances.significant)
     if scan.lower is not None:
-        return Restart(scan.lower)
-    if scan.failure:
-        return scan.failure
+        settled = hessian is not None and _stiff_decrement(hessian) <= _in_reach(tolerances)
+        return Restart(scan.lower, scan.failure if settled else None)
+    if (back := look_back(here, scaling, tolerances.significant)).lower is not None:
+        return Restart(back.lower)
+    if failure := scan.failure or back.failure:
+        return failure
     if hessian is None:
         return Ending(Cause.NO_CURVATURE, remedy=Remedy.CHECK_SMOOTH)
     if not (scan.responds or hessian.stiff.any() or here.hessian_given):
         return Ending(Cause.CONSTANT, remedy=Remedy.OTHER_START)
-    if (left := norm(hessian.slopes[hessian.stiff]) ** 2) > tolerances.stuck:
+    if (left := _stiff_decrement(hessian)) > tolerances.stuck:
         facts = {"gain": left / 2, **jitter(here, scaling)}
         return Ending(Cause.NO_PROGRESS, facts, Remedy.CHECK_SMOOTH)
-    if here.grad_norm > TOL and (step := _towards_origin(here, scaling)) is not None:
+    unsure = norm(scaling.scaled(np.full(here.x.size, math.sqrt(scaling.noise))))  # In g.
+    if here.grad_norm + unsure > TOL and (step := _towards_origin(here, scaling)) is not None:
         return Restart(step)
     ending = Ending(Cause.STATIONARY, {"grad_norm": here.grad_norm}, success=True)
+    if is_noisy(here, scaling):
+        ending = ending.noting(Finding.NOISE_LIMITED, **jitter(here, scaling))
     if doubtful := [*hessian.flat, *(hessian.basis[:, k] for k in hessian.uncertain)]:
         return ending.noting(Finding.FLAT, along=describe(doubtful[0], scaling))
     return ending
+
+
+def _stiff_decrement(hessian: HessianEstimate) -> float:
+    return float(hessian.slopes[hessian.stiff].dot(hessian.slopes[hessian.stiff]))
 
 
 def _is_stationary(measured: Measurement, hessian: HessianEstimate) -> bool:
@@ -100,7 +121,7 @@ def _look_early(measured: Measurement, hessian: HessianEstimate) -> Resume | Res
     left = max(hessian.decrement, tolerances.significant / SIGNIFICANT)
     scan = scan_rays(here, scaling, _rays(measured, left), SIGNIFICANT * left, ONE_SIDED_EARLY)
     if scan.lower is not None:
-        return Restart(scan.lower)
+        return Restart(scan.lower, scan.failure)
     return scan.failure if scan.failure and scan.failure.cause is Cause.PLATEAU else Resume()
 
 
@@ -110,8 +131,7 @@ def _towards_origin(here: Iterate, scaling: Scaling) -> Array | None:
     if not (value := value_or_nan(objective, nearer)) < here.fun:
         return None
     noise = remeasured(objective, scaling, nearer, value).noise
-    is_real = NEAR_NOISE * noise < min(scaling.noise, here.fun - value)
-    return nearer - here.x if is_real else None
+    return nearer - here.x if NEAR_NOISE * noise < scaling.noise else None
 
 
 def _rays(measured: Measurement, change: float) -> Iterator[Ray]:
@@ -122,15 +142,23 @@ def _rays(measured: Measurement, change: float) -> Iterator[Ray]:
     if hessian is None:
         yield from (Ray(axis * short) for axis in np.diag(scaling.x_scale))
         return
-    walls = hessian.basis[:, hessian.stiff]
-    yield from (Ray(step, walls) for step in hessian.flat)
-    for k in hessian.uncertain:
-        others = hessian.stiff & (np.arange(hessian.signs.size) != k)
-        yield Ray(hessian.basis[:, k] * short, hessian.basis[:, others])
-    steps = [*hessian.flat, *(hessian.basis[:, k] * short for k in hessian.uncertain)]
-    yield from (Ray(step, walls) for step in mixtures(steps))
+    # The doubt may be spread over axes that each mix a valley's length with its width. Any rotation
+    # of them is as conjugate, and their principal axes are the length and the width themselves.
+    doubtful, x_scale = hessian.basis[:, hessian.uncertain], scaling.x_scale[:, None]
+    _, lengths, rotation = np.linalg.svd(doubtful / x_scale, full_matrices=False)
+    axes, sure = doubtful @ rotation.T, np.delete(hessian.basis, hessian.uncertain, axis=1)
+    if not sure.size:  # Nothing is known of the basis, so the coordinates are as good.
+        coordinates = np.diag(scaling.x_scale)[:, scaling.seen]
+        for k, axis in enumerate(coordinates.T):
+            yield Ray(axis * short, np.delete(coordinates, k, axis=1))
+    yield from (Ray(step, np.c_[sure, axes]) for step in hessian.flat)
+    for axis, length in zip(axes.T, lengths, strict=True):
+        yield Ray(axis * short, np.c_[sure, axes[:, VALLEY * lengths < length]])
+    yield from (Ray(step, sure) for step in mixtures([*hessian.flat, *axes.T * short]))
     if slope := math.sqrt(hessian.decrement):
         yield Ray(hessian.basis @ hessian.slopes * (min(short, change / slope) / slope))
     # Where f levels off within a cone, no axis need lie in it, but the way that the run came does.
     way = here.x - scaling.start
-    yield Ray(way * (short / (norm(way / scaling.x_scale) or 1)))
+    if steps := norm(way / scaling.x_scale) / short:
+        is_higher = scaling.total_decrease(here.fun) > NEAR_NOISE * SIGNIFICANT * change
+        yield Ray(way / steps, hill=steps if is_higher else 0.0)

@@ -110,7 +110,7 @@ class EstimatedDistance:
         rays = [Ray(v * (self._short(here) / norm(v))) for v in directions if v.any()]
         significant = NEAR_NOISE * max(scaling.noise, self._settled(here))
         scan = scan_rays(here, scaling, rays, significant)
-        if scan.lower is not None:
+        if scan.lower is not None and not scan.failure:
             return self._restart(here, scan.lower, scaling)
         if scan.failure:
             return scan.failure

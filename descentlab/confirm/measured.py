@@ -5,6 +5,7 @@ f curves equally in every direction.
 """
 
 import math
+from collections import deque
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -23,11 +24,13 @@ from ..derivatives.scaling import Scaling, fit_afresh, remeasured
 from ..derivatives.supplied import CompletedObjective
 from .decision import Measurement, Refine, Restart, Resume, decide, measure
 from .refinement import Refinement
+from .retreat import Footprint, retreat
 from .scan import describe
 from .tolerances import MAX_RESTARTS, NEAR_NOISE, SIGNIFICANT, tolerances_at
 
 _STUCK = (Status.STALLED, Status.CYCLING, Status.UPHILL_DIRECTION)
 _MAX_FRUITLESS = 3  # Measurements in a row that find f no lower, and the minimum no nearer.
+_TRAIL = 500  # Iterates that are kept, to retreat to.
 _NEXT_LOOK = 1e-4  # Of a decrement that was small but not small enough.
 _FIRST_SLACK = 1e3  # The first scales need be right only to a factor of 30.
 _SLOPE_CHECKS = 1e3, 1e4  # Changes in f, over its noise, at which a gradient is held against it.
@@ -59,6 +62,9 @@ class MeasuredDistance:
         self.search = Searching()
         self.refinement: Refinement | None = None
         self.restarts = 0
+        self.trail: deque[Footprint] = deque(maxlen=_TRAIL)
+        self.quietest = math.inf  # The least noise that has been expected.
+        self.verdict: Ending | None = None  # On the point that the last step led to.
 
     def begin(self, first: Iterate) -> None:
         objective, x, fun = self.objective, first.x, first.fun
@@ -73,7 +79,10 @@ class MeasuredDistance:
     def check(self, here: Iterate) -> Ending | Step | None:
         if here.previous is None and not here.grad_norm and (ending := self._given_saddle(here)):
             return ending
+        if self.verdict:
+            return self.verdict
         self.search.age += 1
+        self.trail.append(Footprint(here.x, here.fun))
         try:
             if self.refinement:
                 return self._refine(here, self.refinement)
@@ -85,7 +94,7 @@ class MeasuredDistance:
             return Ending(Cause.UNJUDGED, {"grad_norm": here.grad_norm, "mishap": error})
 
     def reconsider(self, here: Iterate, stop: Stop) -> Ending | Step | None:
-        if stop.ending.status not in _STUCK:
+        if not _is_stuck(here, stop.ending):
             return stop.ending
         last, scaling = self.search.last, self.objective.scaling_at(here.x, here.fun)
         if stop.ending.cause is Cause.WRONG_SLOPE and _gradient_is_wrong(here, scaling):
@@ -100,12 +109,21 @@ class MeasuredDistance:
             return True
         if self.search.age > 20 + 5 * here.x.size:  # The method's scales may have gone stale.
             return True
-        expected = abs(float(here.grad.dot(here.direction)))
+        try:
+            expected = abs(float(here.grad.dot(here.direction)))
+        except Stop as stop:
+            if _is_stuck(here, stop.ending):
+                return True
+            raise
         return expected <= self.search.wait_for and expected <= tolerances_at(here, scaling).near
 
     def _measure(self, here: Iterate) -> Ending | Step | None:
-        measured = measure(here, self.objective.scaling_at(here.x, here.fun))
+        before = self.objective.scaling_at(here.x, here.fun)
+        measured = measure(here, before)
         _, scaling, _, hessian = measured
+        self.quietest = min(self.quietest, before.noise_at(here.fun))
+        if back := retreat(here, self.trail, scaling, self.quietest):
+            return self._restart(here, back)
         self.search.record(measured)
         self.objective.scaling = scaling
         if hessian:
@@ -116,6 +134,7 @@ class MeasuredDistance:
                     here.revise_gradient(
                         np.linalg.solve(scaled.T, hessian.slopes) / scaling.x_scale
                     )
+        if hessian and hessian.basis.size:
             _set_basis(here, hessian.basis, max(abs(here.fun), scaling.noise / EPS))
         return self._act(measured, stuck=hessian is not None and not hessian.basis.size)
 
@@ -127,8 +146,8 @@ class MeasuredDistance:
                 outcome = self._refine(here, self.refinement)
             case Resume():
                 outcome = None
-            case Restart(step) if self.restarts < MAX_RESTARTS:
-                return self._restart(here, step)
+            case Restart() as restart if self.restarts < MAX_RESTARTS:
+                return self._restart(here, restart)
             case Restart(step):
                 facts = {"restarts": self.restarts, "along": describe(step, scaling)}
                 return Ending(Cause.STILL_FALLING, facts, Remedy.CHECK_MINIMISER)
@@ -138,13 +157,14 @@ class MeasuredDistance:
             return self._act(measured, stuck=True)
         return outcome
 
-    def _restart(self, here: Iterate, d: Array) -> Step:
+    def _restart(self, here: Iterate, restart: Restart) -> Step:
+        self.verdict = restart.ending
         self.restarts += 1
         self.search = Searching(age=math.inf)  # The scales there are unknown, so measure at once.
         self.objective.scaling = self.objective.scaling_at(here.x, here.fun).with_basis(None)
         here.note(Event.RESET)
-        here.show("d leads to a lower f, found by looking along a flat or concave direction")
-        return take(Line(here, d), 1.0, must_gain=False)
+        here.show("d comes from looking at f along a flat or concave direction")
+        return take(Line(here, restart.step), 1.0, must_gain=False)
 
     def _refine(self, here: Iterate, refinement: Refinement) -> Ending | Step | None:
         try:
@@ -198,6 +218,15 @@ class MeasuredDistance:
     def _second_order_test(self, here: Iterate) -> Ending:
         held = Ending(Cause.SMALL_GRADIENT, {"grad_norm": here.grad_norm})
         return judged(here, held, TOL, here.x, self.traits.needs_hessian)
+
+
+def _is_stuck(here: Iterate, ending: Ending) -> bool:
+    """Whether fresh scales might help, as they do not with a limit or the user's own NaN."""
+    if ending.cause is Cause.NOT_FINITE:
+        objective = here.setting.objective
+        differenced = {objective.hessian_name: not objective.hessian_given}
+        return differenced.get(ending.facts["function"], not objective.gradient_given)
+    return ending.status in _STUCK or ending.cause is Cause.DOMAIN_EDGE
 
 
 def _set_basis(here: Iterate, basis: Array, size: float) -> None:

@@ -12,7 +12,7 @@ from ..core.vocabulary import TOL, Array, norm
 from ..derivatives import stencils
 from ..derivatives.hessian import AGREEMENT, HessianEstimate
 from ..derivatives.samples import best_stencil
-from .tolerances import NEAR_NOISE, SIGNIFICANT, UNRESOLVED, jitter, tolerances_at
+from .tolerances import NEAR_NOISE, SIGNIFICANT, UNRESOLVED, is_noisy, jitter, tolerances_at
 
 _THIN = 1e4  # In a valley this ill-conditioned, a short step across can change the curvature along.
 _DRIFT = AGREEMENT / 4  # A change in that curvature which calls for a new Hessian.
@@ -82,13 +82,17 @@ class Refinement:
         facts = {"accuracy": self.accuracy(here), "grad_norm": here.grad_norm}
         ending = Ending(Cause.CONFIRMED, facts, success=True, confirmed=True, hess_inv=self.inverse)
         unsure = math.sqrt(self.noise_floor) / self.scaling.x_scale  # In each entry of g.
-        if here.grad_norm + norm(unsure) <= TOL:
+        if here.grad_norm + norm(unsure) <= TOL and not is_noisy(here, self.scaling):
             return ending
         noise = jitter(here, self.scaling)
         widths = np.sqrt(2 * self.scaling.noise * self.inverse.diagonal())
-        hidden = (unsure > TOL / here.x.size) & (widths > UNRESOLVED * np.maximum(np.abs(here.x), 1))
+        hidden = (unsure > TOL / here.x.size) & (
+            widths > UNRESOLVED * np.maximum(np.abs(here.x), 1)
+        )
         if hidden.any():
-            return Ending(Cause.NOISE_HIDES_MINIMUM, noise | {"width": widths.max()}, Remedy.REMOVE_CONSTANTS)
+            return Ending(
+                Cause.NOISE_HIDES_MINIMUM, noise | {"width": widths.max()}, Remedy.REMOVE_CONSTANTS
+            )
         limit = Finding.NOISE_LIMITED if noise["jitter"] == "noise" else Finding.ROUNDING_LIMITED
         return ending.noting(limit, **noise)
 

@@ -8,11 +8,14 @@ import numpy as np
 from ..core.endings import Cause, Ending, Remedy
 from ..core.iterate import Iterate
 from ..core.vocabulary import Array, norm
+from ..derivatives.samples import value_or_nan
 from ..derivatives.scaling import Scaling
 from .rays import Shape, Side, Terrain
-from .tolerances import BESIDE, LOPSIDED, ONE_SIDED
+from .tolerances import BESIDE, LOPSIDED, NEAR_NOISE, ONE_SIDED
 
-_MAX_VALLEYS = 4  # Following one costs some hundred values of f for each variable.
+_MAX_VALLEYS = 2  # Following one costs some hundred values of f for each variable.
+_LOST = 1e4  # A scale that has grown this much more than another's belongs to a lost variable.
+_MAX_LOOKS_BACK = 34  # By then the way back is used up to its last bit.
 _MOST_TELLING = (Cause.BESIDE_EDGE, Cause.JUMP, Cause.PLATEAU, Cause.UNMEASURED)
 _NAMED_VARIABLES = 4
 _STRAY = 1e-3  # A component this small, beside the largest, is left out of a direction's name.
@@ -23,17 +26,24 @@ class Ray(NamedTuple):
     across: Array | None = (
         None  # Columns that lead to the valley's floor; None for a straight line.
     )
+    hill: float = 0.0  # How many steps behind x f is known to be higher.
 
 
 class Scan(NamedTuple):
     lower: Array | None = None  # The way to a clearly lower f.
-    failure: Ending | None = None  # Why x is no minimum, though nothing is lower.
+    failure: Ending | None = None  # Why x is no minimum; with `lower`, why that point is none.
     responds: bool = False  # Whether f changed anywhere.
 
 
-def scan_rays(here: Iterate, scaling: Scaling, rays: Iterable[Ray], significant: float, one_sided: float = ONE_SIDED) -> Scan:
+def scan_rays(
+    here: Iterate,
+    scaling: Scaling,
+    rays: Iterable[Ray],
+    significant: float,
+    one_sided: float = ONE_SIDED,
+) -> Scan:
     failures, responds, valleys, straight = [], False, 0, np.zeros((here.x.size, 0))
-    for step, across in rays:
+    for step, across, hill in rays:
         if not (step.any() and np.isfinite(step).all()):
             continue
         followed = across is not None and valleys < _MAX_VALLEYS
@@ -41,18 +51,43 @@ def scan_rays(here: Iterate, scaling: Scaling, rays: Iterable[Ray], significant:
             here, scaling, significant, across if across is not None and followed else straight
         )
         sides = [terrain.follow(step), terrain.follow(-step)]
-        lowest = min(sides, key=lambda side: side.change if side.shape is Shape.FALLS else 0)
-        if lowest.shape is Shape.FALLS:
-            return Scan(lower=lowest.point - here.x)
+        if hill and sides[1].shape is Shape.LEVEL:  # The strides stepped over it.
+            sides[1] = Side(Shape.RISES, hill, here.x - hill * step)
+        for shape in (Shape.FALLS, Shape.FADES):
+            if falling := [side for side in sides if side.shape is shape]:
+                lower = min(falling, key=lambda side: side.change).point - here.x
+                return Scan(lower, _plateau(lower, scaling) if shape is Shape.FADES else None)
         valleys += any(side.bends for side in sides)
         responds |= any(side.shape in (Shape.RISES, Shape.JUMPS) for side in sides)
         if followed or across is None:  # Else a rise may be only the wall of the valley.
-            failures.append(_why_no_minimum(here, scaling, sides, one_sided))
-    found = sorted(filter(None, failures), key=lambda ending: _MOST_TELLING.index(ending.cause))
+            failure = _why_no_minimum(here, scaling, sides, one_sided)
+            if failure and (followed or failure.cause is not Cause.UNMEASURED):
+                failures.append(failure)
+    found = sorted(failures, key=lambda ending: _MOST_TELLING.index(ending.cause))
     return Scan(failure=found[0] if found else None, responds=responds)
 
 
-def _why_no_minimum(here: Iterate, scaling: Scaling, sides: Sequence[Side], one_sided: float) -> Ending | None:
+def look_back(here: Iterate, scaling: Scaling, significant: float) -> Scan:
+    """Bring the variables that f has lost sight of back towards their start, by thirds.
+
+    Strides outwards from x would step over a start that is far away.
+    """
+    loosened = scaling.x_scale / scaling.first_x_scale
+    lost = ~scaling.seen | (loosened > _LOST * loosened.min())
+    way, lowest, rose = np.where(lost, scaling.start - here.x, 0.0), (0.0, 0.0), False
+    for k in range(1, _MAX_LOOKS_BACK if way.any() and not lost.all() else 0):
+        share = 1 - 3.0**-k
+        change = value_or_nan(here.setting.objective, here.x + share * way) - here.fun
+        rose |= change > NEAR_NOISE * significant
+        lowest = min(lowest, (change, share))
+    if lowest[0] < -NEAR_NOISE * significant:
+        return Scan(lower=lowest[1] * way)
+    return Scan(failure=_plateau(-way, scaling) if rose and not scaling.seen[lost].any() else None)
+
+
+def _why_no_minimum(
+    here: Iterate, scaling: Scaling, sides: Sequence[Side], one_sided: float
+) -> Ending | None:
     """A minimum has f rising on both sides, and a line of minima has it rising on neither."""
     rising, other = sorted(sides, key=lambda side: (side.shape is not Shape.RISES, side.reach))
     if rising.shape is Shape.JUMPS and other.shape is not Shape.JUMPS:  # The far wall of a plateau.
@@ -66,12 +101,15 @@ def _why_no_minimum(here: Iterate, scaling: Scaling, sides: Sequence[Side], one_
         return Ending(Cause.JUMP, {"jump": other.change}, Remedy.SUBSTITUTE)
     rises_too = other.shape in (Shape.RISES, Shape.JUMPS)
     if ratio > (LOPSIDED if rises_too else one_sided):
-        along = describe(other.point - here.x, scaling)
-        return Ending(Cause.PLATEAU, {"along": along}, Remedy.CHECK_MINIMISER)
+        return _plateau(other.point - here.x, scaling)
     if not rises_too:
         along = describe(here.x - rising.point, scaling)
         return Ending(Cause.UNMEASURED, {"along": along}, Remedy.CHECK_MINIMISER)
     return None
+
+
+def _plateau(way: Array, scaling: Scaling) -> Ending:
+    return Ending(Cause.PLATEAU, {"along": describe(way, scaling)}, Remedy.CHECK_MINIMISER)
 
 
 def mixtures(steps: Sequence[Array]) -> Iterator[Array]:

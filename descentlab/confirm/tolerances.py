@@ -17,7 +17,8 @@ NEAR_NOISE = 100.0  # A decrement this small is worth a Hessian, and may end a r
 # Shares of |f|.
 SETTLED = 1e-10  # A decrement that is worth a Hessian: f has settled in ten digits.
 REFINED = 1e-16  # A decrement that leaves eight digits of the distance over which f doubles.
-NOT_ROUNDING = 1e3 * EPS  # Noise above this is more than the rounding of a sum.
+NOT_ROUNDING = 1e3 * EPS  # Noise above this is more than the rounding of a sum,
+NOISY = 1e-8  # and above this it has taken half the digits.
 
 # Where f goes to 0 its noise may go with it, and no run would end. These are shares of the total
 # decrease, or of 1 if that is less, so that a start far away makes none of them looser.
@@ -31,6 +32,7 @@ ONE_SIDED_EARLY = 100.0  # (before f has reached its noise, when more is asked)
 LOPSIDED = 1e4  # or on both.
 BESIDE = 10.0  # An edge or a jump no further than this is what stopped the run.
 
+VALLEY = 10.0  # An axis this many times shorter than another lies across its valley.
 UNRESOLVED = 1e-3  # Of |x|, or of 1. If noise hides the minimum within this, x is no answer.
 NEARER_ORIGIN = 1e-3  # Of x: where to look for a valley that the rounding of x hides.
 MAX_RESTARTS = 30  # From lower points that a scan has found, in one run.
@@ -66,3 +68,8 @@ def jitter(here: Iterate, scaling: Scaling) -> dict[str, object]:
     terms = (abs(here.fun) * scaling.total_decrease(here.fun)) ** 0.5
     is_noise = scaling.noise > NOT_ROUNDING * max(abs(here.fun), terms, EPS * scaling.first_size)
     return {"noise": scaling.noise, "jitter": "noise" if is_noise else "rounding"}
+
+
+def is_noisy(here: Iterate, scaling: Scaling) -> bool:
+    """Whether the noise is worth a word even where it has limited nothing."""
+    return scaling.noise > NOISY * max(abs(here.fun), scaling.first_size)

@@ -73,6 +73,10 @@ class Cause(Enum):
         Status.STALLED,
         "{jitter} of {noise:.1g} in f hides any progress within {width:.1g} of x",
     )
+    NOISE_GROWS = (
+        Status.STALLED,
+        "beyond x the steps gain only rounding, which grows to {noise:.1g} in f",
+    )
     LOST_DIFFERENCES = (
         Status.STALLED,
         "differences of f are lost to rounding, leaving g unsure by {error:.3g}",
@@ -228,7 +232,9 @@ class Voice(NamedTuple):
         if self.maximises:
             fields |= {name: 0 - ending.facts[name] for name in _SIGNED_FACTS if name in fields}
         if isinstance(mishap := ending.facts.get("mishap"), Exception):
-            fields["mishap"] = self.words(mishap.ending) if isinstance(mishap, Stop) else f"{mishap!r:.100}"
+            fields["mishap"] = (
+                self.words(mishap.ending) if isinstance(mishap, Stop) else f"{mishap!r:.100}"
+            )
         template = ending.cause.template + "".join(finding.value for finding in ending.findings)
         if ending.remedy:
             template += f". {ending.remedy.value}"

@@ -27,6 +27,13 @@ class Metric:
     def step(self, z: Array) -> Array:
         return z * self.axes if self.axes.ndim == 1 else self.axes.dot(z)
 
+    def variables(self, step: Array) -> Array:
+        """The z whose step is nearest to this one."""
+        if self.axes.ndim == 1:
+            return np.divide(step, self.axes, out=np.zeros(step.size), where=self.axes != 0)
+        sizes = np.abs(self.axes).max(axis=1) + np.finfo(float).tiny
+        return np.asarray(np.linalg.lstsq(self.axes / sizes[:, None], step / sizes, rcond=None)[0])
+
     def hessian(self, hess: Array) -> Array:
         axes = self.axes
         return axes[:, None] * hess * axes if axes.ndim == 1 else axes.T @ hess @ axes

@@ -25,9 +25,13 @@ class HandInTask(Task):
         folder, algos.PLOT_FOLDER = algos.PLOT_FOLDER, None  # The flags decide what is drawn.
         try:
             if self.label in CONDITIONS[:2]:
-                result: Result = algos.steepest_descent(f, d_f, x0, self.label, d2_f=d2_f, full_output=True, **options)
+                result: Result = algos.steepest_descent(
+                    f, d_f, x0, self.label, d2_f=d2_f, full_output=True, **options
+                )
             else:
-                result = algos.newton_method(f, d_f, d2_f, x0, self.label, full_output=True, **options)
+                result = algos.newton_method(
+                    f, d_f, d2_f, x0, self.label, full_output=True, **options
+                )
         finally:
             algos.PLOT_FOLDER = folder
         unbounded = result.status == Status.DIVERGED and result.fun <= result.trace.fun.min()

@@ -87,6 +87,7 @@ def estimate_hessian(
     target = scaling.target(fun, curvature, _SLACK)
     scaling, fits = fit_afresh(objective, scaling, x, fun, stencil, target)
     least = max(scaling.least_curvature(x), _LEAST_FROM_VALUES * scaling.noise * by_values)
+    least = min(least, max(curvature, scaling.least_curvature(x)))
     best = found = _from_fits(objective, scaling, stencil, x, fun, fits, [], curvature)
     last, narrowing = None, True  # That cures truncation. If it makes things worse, it was noise.
     for _ in range(_MAX_ROUNDS - 1):

@@ -17,7 +17,7 @@ _SCATTER = np.eye(_OFFSETS.size) - _PARABOLAS @ np.linalg.pinv(_PARABOLAS)
 
 _RESIZE = 100.0  # The factor by which a stride is widened or narrowed.
 _MAX_RESIZES = 12
-_MOST_UNEVEN = 1e5  # Past this, a widened stride has met the edge of a plateau, and not rounding.
+_MOST_UNEVEN = 1e5  # Past this, the stride has met a jump or the edge of a plateau, and not noise.
 LEAST_STRIDE = 100 * EPS  # Of |x|. Over fewer bits, rounding errors are not independent.
 
 
@@ -39,7 +39,7 @@ def sample_noise(
             continue
         changes = np.array([0, first, *(f(x + t * widened * stride) - fun for t in _OFFSETS[2:])])
         sizes = np.abs(changes[changes != 0])
-        if not np.isfinite(changes).all() or (count and sizes.max() > _MOST_UNEVEN * sizes.min()):
+        if not np.isfinite(changes).all() or sizes.max() > _MOST_UNEVEN * sizes.min():
             break
         if sizes.size > _OFFSETS.size / 2:
             noise = max(norm(_SCATTER @ changes), EPS * abs(fun) / 2)

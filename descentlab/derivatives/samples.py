@@ -84,12 +84,13 @@ def fit_step(stencil: Stencil, step: Array, target: Target, longest: float) -> F
             if abs(sample.slope - expected) > _DRIFT * abs(expected):
                 size = max(size, abs(sample.slope - expected))
         to_target = math.sqrt(target.curvature / size) if size else _STRIDE
+        over_noise = sample.change is not None or size > _VISIBLE * target.noise / 2
         if not size + slope < math.inf:
             too_long, guess = factor, factor / _RETREAT
         elif size > most:
             longer = Fit(sample, factor, True) if size <= _STRIDE * most else None
             too_long, guess = factor, factor * max(to_target, 1 / _STRIDE)
-        elif size >= least or 3 * slope >= target.steepest:
+        elif (size >= least and over_noise) or 3 * slope >= target.steepest:
             return Fit(sample, factor, True)
         else:
             shorter = Fit(sample, factor, slope > _VISIBLE * target.noise)

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ..core.objective import Objective
 from ..core.vocabulary import EPS, Array, norm
 from .noise import estimate_noise, sample_noise
-from .samples import Fit, Sample, Stencil, Target, fit_step, value_or_nan
+from .samples import Fit, Sample, Stencil, Target, fit_step, value_or_nan, value_stencil
 
 Mask = NDArray[np.bool_]
 
@@ -65,7 +65,7 @@ class Scaling(NamedTuple):
         decrease, noise = self.total_decrease(fun), self.noise_at(fun)
         if decrease <= _CLEAR_OF_NOISE * noise:
             return self.first_size
-        return decrease if decrease <= abs(fun) else max(abs(fun), noise / EPS / _CANCELLATION)
+        return min(decrease, max(abs(fun), noise / EPS / _CANCELLATION))
 
     def scaled(self, v: Array) -> Array:
         return np.where(self.seen, v / self.x_scale, 0.0)
@@ -81,7 +81,9 @@ class Scaling(NamedTuple):
     def balanced_curvature(self, x: Array, fun: float, order: int) -> float:
         """The second difference at which a derivative of that order is most accurate."""
         (power, least, most), noise = _BALANCE[order], self.noise_at(fun)
-        clearance = min(max((self.variation(fun) / noise) ** power, least), most)
+        room = self.variation(fun) / noise
+        least = min(least, max(room / _BALANCE[1][1], _BALANCE[1][1]))  # f must have room for it.
+        clearance = min(max(room**power, least), most)
         return max(noise * clearance, self.least_curvature(x))
 
     def target(self, fun: float, curvature: float, slack: float) -> Target:
@@ -114,7 +116,9 @@ def first_scaling(objective: Objective, x: Array, fun: float) -> Scaling:
     """The noise at the start, with a short first guess at each scale."""
     stride = _first_stride(x)
     noise, change, widened = sample_noise(objective.trial_value, x, fun, stride)
-    size = max(abs(fun) if abs(fun) >= _ABOUT_ZERO * change else _SIZE_PER_CHANGE * change, TINY)
+    size = max(abs(fun), _CLEAR_OF_NOISE * noise / 10, TINY)
+    if abs(fun) < _ABOUT_ZERO * change and change > 10 * noise:
+        size = _SIZE_PER_CHANGE * change
     noise = max(noise, EPS * size / 2)
     x_scale = _FIRST_GROWTH * widened * stride / math.sqrt(noise)
     return Scaling(
@@ -168,13 +172,21 @@ def fit_coordinates(
 def fit_afresh(
     objective: Objective, scaling: Scaling, x: Array, fun: float, stencil: Stencil, target: Target
 ) -> tuple[Scaling, list[Fit | None]]:
-    """As `fit_coordinates` at any length. A new scale that only the gradient shows is checked."""
+    """As `fit_coordinates` at any length. Where f disowns what the gradient shows, f decides."""
     fitted, fits = fit_coordinates(scaling, stencil, target, ANY_LENGTH)
+    noise = scaling.noise_at(fun)
     for i in np.flatnonzero(fitted.seen & ~scaling.seen):
         fit = fits[i]
-        if fit and _f_disowns(objective, x, fun, fit.sample, scaling.noise_at(fun)):
-            fits[i] = fit._replace(seen=False)
+        if not (fit and _f_disowns(objective, x, fun, fit.sample, noise)):
+            continue
+        clear = scaling.target(fun, _OVER_NOISE * noise, target.slack)
+        own = fit_step(value_stencil(objective, x, fun), fit.sample.step, clear, ANY_LENGTH)
+        if own and own.seen and own.sample.curvature:
+            fitted.x_scale[i] = abs(own.sample.step[i]) / math.sqrt(abs(own.sample.curvature))
+            fits[i] = Fit(stencil(own.sample.step), own.factor, seen=True)
+        else:
             fitted.x_scale[i], fitted.seen[i] = scaling.x_scale[i], False
+            fits[i] = fit._replace(seen=False)
     return fitted, fits
 
 

@@ -22,6 +22,7 @@ from .vocabulary import FUNCTIONS
 Expr = Any  # SymPy has no type annotations.
 
 _LARGEST_EXACT = 10**700  # Holds any float's decimal digits, and keeps arithmetic quick.
+_LARGEST_DISTRIBUTED = 4  # Up to this exponent, (ab)ᵏ is left to become aᵏbᵏ, so that terms cancel.
 _LONGEST_PRINTED = 10**15
 
 
@@ -46,10 +47,12 @@ class OddRoot(Inert):
 
 
 class RealPower(Inert):
-    """A power whose exponent is not a whole number."""
+    """A power that is evaluated as written, as any with a fractional exponent is."""
 
     def fdiff(self, argindex: int = 1) -> Expr:
         base, exponent = self.args
+        if argindex == 1 and exponent == 1:
+            return sympy.Integer(1)
         if argindex == 1:
             return exponent * RealPower(base, exponent - 1)
         return self * _inert("log")(base)
@@ -115,7 +118,10 @@ def _power(base: Expr, exponent: Expr, node: Node) -> Expr:
         return RealPower(base, exponent)
     if base.is_Number and base.is_zero and exponent < 0:
         raise FormulaError(f"{render(node):.60} divides by zero", node.column)
-    return base ** sympy.Integer(int(float(exponent)))
+    whole = sympy.Integer(int(float(exponent)))
+    if base.is_Mul and abs(whole) > _LARGEST_DISTRIBUTED:
+        return RealPower(base, whole)  # Spread over the factors, it could overflow in one of them.
+    return base**whole
 
 
 def _within_limits(expression: Expr, node: Node) -> Expr:

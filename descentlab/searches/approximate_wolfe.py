@@ -16,6 +16,7 @@ from .interpolation import Trial, clamp_between, cubic_minimum, quadratic_minimu
 NOISE = 1e-10  # Changes in f below this fraction of |f| are not trusted.
 NOISE_AFTER_FAILURE = 1e-6  # Hager and Zhang's ε.
 MAX_BLIND_STEPS = 20
+_SAFE_GROWTH = 10.0  # Of t, from one trial to the next.
 _VISIBLE_FALL = 1e-12  # Of |f|. Values that differ by less give no parabola.
 
 
@@ -105,6 +106,8 @@ class ApproximateWolfe(Rule):
                     high = trial
             if high is None:
                 t = _extend(start, behind, low, count, noise)
+                if here.metric is not None and size:  # A leap past all of f could clear a valley.
+                    t = min(t, max(_SAFE_GROWTH * low.t, size / fall))
                 continue
             t = _interpolate(low, high, count, noise)
             narrow = low.value < start.value - noise and high.t - low.t < 0.01 * low.t

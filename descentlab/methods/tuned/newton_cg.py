@@ -35,7 +35,7 @@ class TruncatedNewton(TunedRule):
         g, last = known.g, known.model
         size = norm(g)
         radius = trusted_length(here, known, last and last.radius)
-        known.model = _Last(radius, last.first_norm if last else size)
+        known.model = _Last(radius, (last and last.first_norm) or size)
         if not size:
             return np.zeros(g.size)
         operator = _in_metric(here, known)

@@ -3,11 +3,17 @@
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
+import numpy as np
+
 from ...core.iterate import Iterate, Metric
 from ...core.solver import Rule, Traits
 from ...core.vocabulary import Array, norm
 
 FIRST_SHARE = 0.3  # Of the step that the scales suggest, before f has borne them out.
+_FIRST_REACH = 1.0  # Of the size of the start. A step keeps within it,
+_STEEP = 0.3  # while each step takes this share off f,
+_KEPT_GAIN = 0.1  # provided that it keeps this share of its slope.
+_REACH_GROWTH = 3.0  # Otherwise the reach grows by this, and the whole step shrinks to fit.
 _LONGEST_FIRST = 12.0  # With no scales. A constant in f would otherwise send the first trial far.
 
 
@@ -22,6 +28,7 @@ class Learning:
     d: Any = None
     s: Any = None  # The step that led here, and the change in g over it; None if unknown.
     y: Any = None
+    reach: Any = None  # How far each variable of x may go in one step.
 
 
 class TunedRule(Rule):
@@ -50,11 +57,36 @@ class TunedRule(Rule):
         if here.working:
             scaled = "" if metric is None else ", in variables scaled to the curvature of f"
             here.show((here.working.formula or self.formula) + scaled)
-        return d if metric is None else metric.step(d)
+        if metric is None:
+            return d
+        step = metric.step(d)
+        if (held := _held_back(here, known, step)) is not None:
+            known.d = metric.variables(held)
+            return metric.step(known.d)
+        return step
 
     def restart(self, here: Iterate) -> bool:
         here.state(Learning).model = None
         return True
+
+
+def _held_back(here: Iterate, known: Learning, step: Array) -> Array | None:
+    """The step with no variable beyond its reach, or None if it should stay as it is.
+
+    While one huge term of f falls, a step can fling the other variables anywhere unnoticed.
+    """
+    if known.reach is None:
+        known.reach = _FIRST_REACH * np.maximum(np.abs(here.x), np.abs(here.x).mean() or np.inf)
+    lengths = np.abs(step)
+    if (lengths <= known.reach).all():
+        return None
+    held = np.clip(step, -known.reach, known.reach)
+    is_steep = here.previous is None or here.previous.fun - here.fun > _STEEP * abs(here.fun)
+    if is_steep and here.grad.dot(held) < _KEPT_GAIN * here.grad.dot(step):
+        return held
+    known.reach = np.where(lengths > known.reach, _REACH_GROWTH * known.reach, known.reach)
+    share = float((known.reach / lengths).min())
+    return share * step if share < 1 else None
 
 
 def gradient_step(here: Iterate, known: Learning) -> Array:
