@@ -1,5 +1,9 @@
+import os
 import signal
 from types import SimpleNamespace
+
+# The tests already run on every core, where BLAS's own threads would only fight for them.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import pytest
 from support import TUNED, exact_gradient

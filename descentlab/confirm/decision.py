@@ -148,9 +148,7 @@ def _rays(measured: Measurement, change: float) -> Iterator[Ray]:
     _, lengths, rotation = np.linalg.svd(doubtful / x_scale, full_matrices=False)
     axes, sure = doubtful @ rotation.T, np.delete(hessian.basis, hessian.uncertain, axis=1)
     if not sure.size:  # Nothing is known of the basis, so the coordinates are as good.
-        coordinates = np.diag(scaling.x_scale)[:, scaling.seen]
-        for k, axis in enumerate(coordinates.T):
-            yield Ray(axis * short, np.delete(coordinates, k, axis=1))
+        yield from (Ray(axis * short) for axis in np.diag(scaling.x_scale)[scaling.seen])
     yield from (Ray(step, np.c_[sure, axes]) for step in hessian.flat)
     for axis, length in zip(axes.T, lengths, strict=True):
         yield Ray(axis * short, np.c_[sure, axes[:, VALLEY * lengths < length]])

@@ -31,6 +31,7 @@ from .tolerances import MAX_RESTARTS, NEAR_NOISE, SIGNIFICANT, tolerances_at
 _STUCK = (Status.STALLED, Status.CYCLING, Status.UPHILL_DIRECTION)
 _MAX_FRUITLESS = 3  # Measurements in a row that find f no lower, and the minimum no nearer.
 _TRAIL = 500  # Iterates that are kept, to retreat to.
+_STALE = 1e-3  # Of |f| where the scales were measured.
 _NEXT_LOOK = 1e-4  # Of a decrement that was small but not small enough.
 _FIRST_SLACK = 1e3  # The first scales need be right only to a factor of 30.
 _SLOPE_CHECKS = 1e3, 1e4  # Changes in f, over its noise, at which a gradient is held against it.
@@ -115,6 +116,9 @@ class MeasuredDistance:
             if _is_stuck(here, stop.ending):
                 return True
             raise
+        last = self.search.last.here.fun if self.search.last else scaling.first_fun
+        if here.longest_step == 1 and abs(here.fun) < _STALE * abs(last):
+            return True  # The step was held back, by scales from where f was far larger.
         return expected <= self.search.wait_for and expected <= tolerances_at(here, scaling).near
 
     def _measure(self, here: Iterate) -> Ending | Step | None:

@@ -28,8 +28,8 @@ _RAGGED = 300.0  # Where the noise has grown, a fall within this many times it i
 _CLEAR_RISE = 30.0  # A rise must be this much larger than a fall, as a descent may stop short.
 _LEAST_STRIDE = 1e-15  # Of |x|, in some variable, so that a stride moves x.
 _LARGEST = 1e300
-# Of the way from x: the strides over which the noise out there is measured. The first is long enough
-# to show the stairs that underflow makes, and the second short enough for a steep wall.
+# Of the way from x: the strides over which the noise out there is measured. The first is long
+# enough to show the stairs that underflow makes, and the second short enough for a steep wall.
 _ALONG_A_FALL, _ALONG_A_RISE = 3e-5, 1e-7
 _GROWN = 5.0  # Noise of this many times that at x has grown,
 _NOISIEST = 1e4  # and at this many f can be followed no further.

@@ -12,7 +12,15 @@ from ..core.vocabulary import TOL, Array, norm
 from ..derivatives import stencils
 from ..derivatives.hessian import AGREEMENT, HessianEstimate
 from ..derivatives.samples import best_stencil
-from .tolerances import NEAR_NOISE, SIGNIFICANT, UNRESOLVED, is_noisy, jitter, tolerances_at
+from .tolerances import (
+    NEAR_NOISE,
+    NOT_ROUNDING,
+    SIGNIFICANT,
+    UNRESOLVED,
+    is_noisy,
+    jitter,
+    tolerances_at,
+)
 
 _THIN = 1e4  # In a valley this ill-conditioned, a short step across can change the curvature along.
 _DRIFT = AGREEMENT / 4  # A change in that curvature which calls for a new Hessian.
@@ -86,8 +94,10 @@ class Refinement:
             return ending
         noise = jitter(here, self.scaling)
         widths = np.sqrt(2 * self.scaling.noise * self.inverse.diagonal())
-        hidden = (unsure > TOL / here.x.size) & (
-            widths > UNRESOLVED * np.maximum(np.abs(here.x), 1)
+        hidden = (
+            (unsure > TOL / here.x.size)
+            & (widths > UNRESOLVED * np.maximum(np.abs(here.x), 1))
+            & (self.scaling.noise < NOT_ROUNDING * abs(here.fun))
         )
         if hidden.any():
             return Ending(

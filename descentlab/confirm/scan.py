@@ -16,6 +16,7 @@ from .tolerances import BESIDE, LOPSIDED, NEAR_NOISE, ONE_SIDED
 _MAX_VALLEYS = 2  # Following one costs some hundred values of f for each variable.
 _LOST = 1e4  # A scale that has grown this much more than another's belongs to a lost variable.
 _MAX_LOOKS_BACK = 34  # By then the way back is used up to its last bit.
+_FEW_BENDS = 2  # As many as it takes to mend a straight valley's direction.
 _MOST_TELLING = (Cause.BESIDE_EDGE, Cause.JUMP, Cause.PLATEAU, Cause.UNMEASURED)
 _NAMED_VARIABLES = 4
 _STRAY = 1e-3  # A component this small, beside the largest, is left out of a direction's name.
@@ -59,7 +60,9 @@ def scan_rays(
                 return Scan(lower, _plateau(lower, scaling) if shape is Shape.FADES else None)
         valleys += any(side.bends for side in sides)
         responds |= any(side.shape in (Shape.RISES, Shape.JUMPS) for side in sides)
-        if followed or across is None:  # Else a rise may be only the wall of the valley.
+        # A rise may be only the valley's wall, unless every way down to its floor was open.
+        bent = any(side.bends > _FEW_BENDS for side in sides if side.shape is Shape.RISES)
+        if across is None or (followed and not (bent and across.shape[1] < step.size - 1)):
             failure = _why_no_minimum(here, scaling, sides, one_sided)
             if failure and (followed or failure.cause is not Cause.UNMEASURED):
                 failures.append(failure)

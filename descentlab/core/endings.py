@@ -93,7 +93,7 @@ class Cause(Enum):
     STILL_FALLING = Status.STALLED, "after {restarts} restarts f still {falls} along {along}"
     UNMEASURED = (
         Status.STALLED,
-        "f {falls} or is level along {along}, and could be followed no further",
+        "f levels off or still {falls} along {along}, and could be followed no further",
     )
     NO_CURVATURE = (
         Status.STALLED,

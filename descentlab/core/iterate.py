@@ -70,6 +70,7 @@ class Iterate:
         self.known_direction: Array | None = None
         self.slope = self.step = math.nan
         self.events: tuple[str, ...] = ()
+        self.longest_step = math.inf  # The t that keeps each variable within its reach.
         self.stationary = False  # The gradient is small enough to stop, yet this is no minimum.
 
     @property

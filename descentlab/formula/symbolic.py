@@ -119,6 +119,8 @@ def _power(base: Expr, exponent: Expr, node: Node) -> Expr:
     if base.is_Number and base.is_zero and exponent < 0:
         raise FormulaError(f"{render(node):.60} divides by zero", node.column)
     whole = sympy.Integer(int(float(exponent)))
+    if isinstance(base, RealPower) and base.args[1].is_Integer:
+        check_exponent(float(base.args[1] * whole), node.column)
     if base.is_Mul and abs(whole) > _LARGEST_DISTRIBUTED:
         return RealPower(base, whole)  # Spread over the factors, it could overflow in one of them.
     return base**whole

@@ -17,6 +17,7 @@ NOISE = 1e-10  # Changes in f below this fraction of |f| are not trusted.
 NOISE_AFTER_FAILURE = 1e-6  # Hager and Zhang's ε.
 MAX_BLIND_STEPS = 20
 _SAFE_GROWTH = 10.0  # Of t, from one trial to the next.
+_OVERREACH = 3.0  # How far one search may go beyond the step that keeps x within its reach.
 _VISIBLE_FALL = 1e-12  # Of |f|. Values that differ by less give no parabola.
 
 
@@ -104,10 +105,13 @@ class ApproximateWolfe(Rule):
                     behind, low = low, trial
                 else:
                     high = trial
+            if high is None and low.t >= _OVERREACH * here.longest_step and not level:
+                return low.t
             if high is None:
                 t = _extend(start, behind, low, count, noise)
                 if here.metric is not None and size:  # A leap past all of f could clear a valley.
                     t = min(t, max(_SAFE_GROWTH * low.t, size / fall))
+                t = min(t, _OVERREACH * max(low.t, here.longest_step))
                 continue
             t = _interpolate(low, high, count, noise)
             narrow = low.value < start.value - noise and high.t - low.t < 0.01 * low.t

@@ -62,12 +62,17 @@ class TunedRule(Rule):
         step = metric.step(d)
         if (held := _held_back(here, known, step)) is not None:
             known.d = metric.variables(held)
-            return metric.step(known.d)
+            step = metric.step(known.d)
+        here.longest_step = max(float((known.reach / np.abs(step)).min()), 1.0)
         return step
 
     def restart(self, here: Iterate) -> bool:
         here.state(Learning).model = None
         return True
+
+
+def _falls_steeply(here: Iterate) -> bool:
+    return here.previous is None or here.previous.fun - here.fun > _STEEP * abs(here.fun)
 
 
 def _held_back(here: Iterate, known: Learning, step: Array) -> Array | None:
@@ -78,11 +83,12 @@ def _held_back(here: Iterate, known: Learning, step: Array) -> Array | None:
     if known.reach is None:
         known.reach = _FIRST_REACH * np.maximum(np.abs(here.x), np.abs(here.x).mean() or np.inf)
     lengths = np.abs(step)
+    if here.previous is not None and here.previous.step > here.previous.longest_step:
+        known.reach = np.maximum(known.reach, np.abs(here.x - here.previous.x))
     if (lengths <= known.reach).all():
         return None
     held = np.clip(step, -known.reach, known.reach)
-    is_steep = here.previous is None or here.previous.fun - here.fun > _STEEP * abs(here.fun)
-    if is_steep and here.grad.dot(held) < _KEPT_GAIN * here.grad.dot(step):
+    if _falls_steeply(here) and here.grad.dot(held) < _KEPT_GAIN * here.grad.dot(step):
         return held
     known.reach = np.where(lengths > known.reach, _REACH_GROWTH * known.reach, known.reach)
     share = float((known.reach / lengths).min())
