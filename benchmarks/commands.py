@@ -1,11 +1,15 @@
 """The commands' wall time and memory beside the plain transcription of the grid."""
 
+import argparse
 import statistics
+from pathlib import Path
 
 from .measure import ROOT, Usage, print_machine, print_table, python_usage
 
 ROUNDS = 3
 PEER = "the transcription"
+GRADER = "the grader's run"
+MAIN_JOB = ("main.py --no-plots", "main.py")
 COMMANDS = (
     "--no-plots",
     "",
@@ -19,6 +23,11 @@ ROSENBROCK_SUM = r"\sum_{i=1}^{d-1} [100(x_{i+1} - x_i^2)^2 + (x_i - 1)^2]"
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--main-job", action="store_true", help="only it and the grader's run")
+    about = "a folder with another algos.py, to time the grader's run with it too"
+    parser.add_argument("--against", type=Path, metavar="DIR", help=about)
+    chosen = parser.parse_args()
     print_machine("matplotlib", "sympy", "typst")
     jobs: dict[str, list[str]] = {PEER: [str(ROOT / "benchmarks/transcription.py")]}
     jobs |= {
@@ -27,6 +36,11 @@ def main() -> None:
     flags = ["--x0", ",".join(["-1.2,1"] * 50), "--method", "newton", "--no-plots"]
     name = "main.py solve, Rosenbrock as a sum in 100 variables, newton"
     jobs[name] = [str(ROOT / "main.py"), "solve", ROSENBROCK_SUM, *flags]
+    jobs[GRADER] = [str(ROOT / "benchmarks/grader.py"), str(ROOT)]
+    if other := chosen.against:
+        jobs[f"{GRADER}, with that algos.py"] = [str(ROOT / "benchmarks/grader.py"), str(other.resolve())]
+    if chosen.main_job:
+        jobs = {name: job for name, job in jobs.items() if name.startswith((PEER, GRADER)) or name in MAIN_JOB}
     usages: dict[str, list[Usage]] = {name: [] for name in jobs}
     for _ in range(ROUNDS):
         for name, arguments in jobs.items():

@@ -234,3 +234,22 @@ def test_a_locked_report_does_not_cost_the_build(command, tmp_path, quick_build,
     assert (done.code, "Report-2.pdf" in done.out, "another program" in done.err) == (0, True, True)
     files = {path.name: path.read_bytes() for path in tmp_path.iterdir()}
     assert files == {"Report.pdf": b"open in a viewer", "Report-2.pdf": b"new"}
+
+
+def test_the_courses_own_files_are_packed_byte_for_byte(command, tmp_path, quick_build):
+    theirs = {"main.py": b"\xef\xbb\xbfimport algos\r\n", "functions.py": b"# caf\xe9\n"}
+    for name, content in theirs.items():
+        (tmp_path / name).write_bytes(content)
+    done = command("submit", "7", "--boilerplate", ".")
+    with zipfile.ZipFile(tmp_path / "7.zip") as packed:
+        assert {name: packed.read(f"7/{name}") for name in theirs} == theirs
+        assert sorted(packed.namelist()) == [f"7/{name}" for name in FILES]
+    assert "are ours" not in done.out
+
+
+def test_a_missing_course_file_is_named(command, tmp_path, quick_build):
+    (tmp_path / "course").mkdir()
+    (tmp_path / "course/main.py").touch()
+    done = command("submit", "7", "--boilerplate", "course")
+    assert (done.code, "lacks the course's functions.py" in done.err) == (2, True)
+    assert "--boilerplate DIR" in command("submit", "7").out.splitlines()[-1]

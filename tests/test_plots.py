@@ -95,3 +95,8 @@ def test_long_tick_labels_leave_room_for_the_axis_label(height):
     for figure in (plot_paths(result, bowl), plot_convergence(result)):
         figure.draw_without_rendering()
         assert figure.axes[0].yaxis.label.get_window_extent().x0 >= 0
+
+
+def test_a_positive_f_that_falls_far_gets_a_log_axis(course_runs):
+    values, _ = plot_convergence(course_runs[6, "Backtracking"].result).axes
+    assert (values.get_yscale(), values.get_ylim()[0] < 1e-3) == ("log", True)

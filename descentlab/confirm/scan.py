@@ -11,7 +11,7 @@ from ..core.vocabulary import Array, norm
 from ..derivatives.samples import value_or_nan
 from ..derivatives.scaling import Scaling
 from .rays import Shape, Side, Terrain
-from .tolerances import BESIDE, LOPSIDED, NEAR_NOISE, ONE_SIDED
+from .tolerances import BESIDE, LOPSIDED, NEAR_NOISE, ONE_SIDED, STAIR
 
 _MAX_VALLEYS = 2  # Following one costs some hundred values of f for each variable.
 _LOST = 1e4  # A scale that has grown this much more than another's belongs to a lost variable.
@@ -100,6 +100,9 @@ def _why_no_minimum(
     ratio = other.reach / rising.reach
     if other.shape is Shape.ENDS and ratio <= BESIDE:
         return Ending(Cause.BESIDE_EDGE, remedy=Remedy.SUBSTITUTE)
+    is_a_stair = other.change < STAIR * min(scaling.first_size, 1.0)
+    if other.shape is Shape.JUMPS and is_a_stair:
+        other = other._replace(shape=Shape.LEVEL)
     if other.shape is Shape.JUMPS and ratio <= BESIDE:
         return Ending(Cause.JUMP, {"jump": other.change}, Remedy.SUBSTITUTE)
     rises_too = other.shape in (Shape.RISES, Shape.JUMPS)

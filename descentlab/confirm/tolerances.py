@@ -33,6 +33,7 @@ LOPSIDED = 1e4  # or on both.
 BESIDE = 10.0  # An edge or a jump no further than this is what stopped the run.
 
 VALLEY = 10.0  # An axis this many times shorter than another lies across its valley.
+STAIR = 1e-11  # Of the first |f|, or of 1. A smaller jump is rounding in terms that cancel.
 UNRESOLVED = 1e-3  # Of |x|, or of 1. If noise hides the minimum within this, x is no answer.
 NEARER_ORIGIN = 1e-3  # Of x: where to look for a valley that the rounding of x hides.
 MAX_RESTARTS = 30  # From lower points that a scan has found, in one run.

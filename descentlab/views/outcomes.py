@@ -1,13 +1,13 @@
 """Why runs missed, or what is still in doubt, with each reason given once."""
 
-import re
 from collections.abc import Sequence
 
 from ..core.record import Record, by_problem
+from ..core.vocabulary import Status
 from ..wording import counted, listed, point, spans
 from .layout import paragraph
 
-_NUMBER = re.compile(r"(?<![\w|\[])(-?\d+(?:\.\d+)?(?:e[-+]?\d+)?)")
+_MANY_CAUSES = (Status.STALLED, Status.NON_FINITE)  # Only the message tells these apart.
 
 
 def misses(records: Sequence[Record], width: int) -> str:
@@ -31,15 +31,17 @@ def misses(records: Sequence[Record], width: int) -> str:
 
 
 def _by_reason(runs: Sequence[Record], everything: Sequence[Record], width: int) -> list[str]:
-    groups: dict[tuple[str, ...], list[Record]] = {}
+    groups: dict[tuple[str, bool, str], list[Record]] = {}
     for run in runs:
-        words = _NUMBER.split(run.result.message)[::2]
-        groups.setdefault((run.result.verdict, *words), []).append(run)
+        result = run.result
+        rose = bool(result.fun > result.trace.fun[0])
+        cause = result.message if result.status in _MANY_CAUSES else ""
+        groups.setdefault((result.verdict, rose, cause), []).append(run)
     several = len(by_problem(everything)) > 1
     lines = []
-    for (verdict, *_), group in groups.items():
+    for (verdict, _, _), group in groups.items():
         lines.append(paragraph(f"- {verdict}: {_who(group, several)}", width, "  "))
-        lines.append(paragraph(f"  {_common_message(group)}", width, "  "))
+        lines += [paragraph(f"  {text}", width, "  ") for text in _account(group, several)]
     return lines
 
 
@@ -59,12 +61,19 @@ def _who(runs: Sequence[Record], several_problems: bool) -> str:
     return "; ".join(listed(names) + where for where, names in methods.items())
 
 
-def _common_message(runs: Sequence[Record]) -> str:
-    """The runs' one message, with a range for each number in which they differ."""
-    parts = []
-    for pieces in zip(*(_NUMBER.split(run.result.message) for run in runs), strict=True):
-        same = len(set(pieces)) == 1
-        parts.append(
-            pieces[0] if same else f"({min(pieces, key=float)} to {max(pieces, key=float)})"
-        )
-    return "".join(parts)
+def _account(runs: Sequence[Record], several_problems: bool) -> list[str]:
+    """The runs' one message, or else how they differ, with the first as an example."""
+    first = runs[0]
+    if all(run.result.message == first.result.message for run in runs):
+        return [first.result.message]
+    counts = sorted(run.result.nit for run in runs)
+    norms = sorted(run.result.grad_norm for run in runs)
+    when = counted(counts[-1], "iteration")
+    if counts[0] != counts[-1]:
+        when = f"{counts[0]:,} to {when}"
+    least, most = f"{norms[0]:.3g}", f"{norms[-1]:.3g}"
+    size = f"at {most}" if least == most else f"between {least} and {most}"
+    return [
+        f"These {len(runs)} runs ended after {when}, with ||g||_2 {size}.",
+        f"For example, {_who([first], several_problems)}: {first.result.message}",
+    ]

@@ -19,7 +19,7 @@ def _mark(run: Record) -> str:
 
 def _legend(records: Sequence[Record]) -> str:
     local = any(run.only_local for run in records)
-    return f"(* did not reach a minimum{', + only a local minimum' * local})"
+    return f"(* did not converge to a minimum{', + only a local minimum' * local})"
 
 
 def marked_iterations(run: Record) -> str:

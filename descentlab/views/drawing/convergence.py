@@ -13,6 +13,8 @@ from ...wording import counted
 from .canvas import LARGEST, Style, styles_for
 
 _DECADES = (0, *(10**k for k in range(10)))
+_WIDE = 1000  # A range of f that calls for a logarithmic axis.
+_DEEPEST = 1e-20  # Below this, rounding is all that is left to see.
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -20,9 +22,14 @@ def draw_values(axes: Axes, results: Sequence[Result]) -> None:
     series = [result.trace.fun for result in results]
     values = _values_in_view(results, series)
     low, high = float(values.min()), float(values.max())
-    if high - low > 1000 and high - low > 0.1 * max(abs(low), abs(high)):
+    if low >= 0 and high > _WIDE * low and high > 0:  # A slow tail shows only on a log axis.
+        low = max(float(values[values > 0].min()), _DEEPEST * min(high, 1.0))
+        axes.set_yscale("log")
+        _label_decades(axes)
+        limits = low / 10, high * 10
+    elif high - low > _WIDE and high - low > 0.1 * max(abs(low), abs(high)):
         axes.set_yscale("symlog", linthresh=1, linscale=0.5)
-        axes.yaxis.get_major_locator().set_params(numticks=7)  # type: ignore[call-arg]
+        axes.set_yticks(_signed_decades(low, high))
         _label_decades(axes)
         limits = low - max(0.3, abs(low) / 2), high + max(0.3, abs(high))
     else:
@@ -36,10 +43,19 @@ def draw_gradient_norms(axes: Axes, results: Sequence[Result]) -> None:
     values = _values_in_view(results, series)
     positive = values[values > 0] if values.max() > 0 else np.ones(1)
     high = float(positive.max())
-    low = max(float(positive.min()), 1e-20 * min(high, 1.0))
+    low = max(float(positive.min()), _DEEPEST * min(high, 1.0))
     axes.set_yscale("log")
     _label_decades(axes)
     _draw(axes, results, series, (low / 10, high * 10), "‖∇f(x)‖")
+
+
+def _signed_decades(low: float, high: float) -> list[float]:
+    """0, and powers of ten of both signs, few enough and far enough from 0 not to collide."""
+    below, above = (int(np.log10(max(2 * end, 1))) for end in (-low, high))
+    stride = (below + above) // 7 + 1
+    negative = [-(10.0**k) for k in range(stride, below + 1, stride)]
+    positive = [10.0**k for k in range(stride, above + 1, stride)]
+    return [tick for tick in (*negative, 0.0, *positive) if low - abs(low) <= tick]
 
 
 def _label_decades(axes: Axes) -> None:

@@ -6,7 +6,7 @@
 subsections work out.
 
 #captioned(
-  [Iterations. \* Did not reach a minimum. † Reached a minimum that is local but not global.],
+  [Iterations. \* Did not converge to a minimum. † Reached a minimum that is local but not global.],
   ([Case], [Function], [Start], ..facts.methods.map(m => m.replace("-", "-\n"))),
   case-numbers.map(case => {
     let first = runs-of(case).first()
@@ -48,12 +48,18 @@ coordinates are below 1, and Pure reaches the #outcome(run-of(15, "Pure")) in
   align: right,
 ) <escapes>
 
-*Why the Levenberg-Marquardt shift never fires.* The shift is added only if $lambda_min <= 0$. Here
+*Why the Levenberg-Marquardt shift does not help.* The shift is added only if $lambda_min <= 0$. Here
 $lambda_min = min_k (1 + x_k^2)^(-3 slash 2)$ is positive at every $x$, however tiny it becomes
 (@escapes). The shift fired #escapes.map(run => run.shifts).sum() times in these runs, so the method
 takes exactly the steps of Pure. The direction is sound and only its length is wrong, which is what
 a line search mends: in case~14, Damped reaches the #outcome(run-of(14, "Damped")) in
 #run-of(14, "Damped").nit iterations and Combined in #run-of(14, "Combined").nit.
+
+*Beyond our stop.* That holds only up to $norm(x) = 10^100$, where we stop a run as diverged. Code
+that follows the pseudo-code literally goes on, and in floating point the course's Hessian then
+rounds to exactly 0, since $x_k^(-3)$ is below the smallest number from about $10^108$. Pure
+then raises NumPy's "Singular matrix". Levenberg-Marquardt sees $lambda_min = 0$, so its shift does
+fire, but a step of length 10 no longer changes so large an $x$, and it runs to the iteration limit.
 
 == Styblinski-Tang at the origin: a negative Hessian <uphill>
 

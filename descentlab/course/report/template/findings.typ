@@ -28,7 +28,7 @@ and #(runs.len() - successes.len()) did not.
 }
 
 #captioned(
-  [End points to three decimals. \* Not a minimum. † A minimum that is local but not global.],
+  [End points to three decimals. \* Did not converge, or converged to a point that is no minimum. † A minimum that is local but not global.],
   ([Case], [Function and start], ..facts.methods),
   case-numbers.map(case => {
     let first = runs-of(case).first()

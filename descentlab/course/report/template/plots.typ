@@ -3,7 +3,8 @@
 = Convergence plots and contour plots
 
 Each case shows $f$ and $norm(grad)$ against iterations. Once a run is long, the iteration axis is
-logarithmic from 1, so that runs of 5 and of 10,000 iterations share a plot. A triangle on the frame
+logarithmic from 1, so that runs of 5 and of 10,000 iterations share a plot. Where $f$ stays positive
+and falls far, its axis is logarithmic too, which shows a slow tail. A triangle on the frame
 marks a value beyond the scale, such as a diverging $f$ or a gradient of exactly zero. Where methods
 take the same steps their curves coincide. Two-variable cases add a contour plot for each method,
 with arrows along the updates, zoomed in where the whole path is short. The contour levels are quantiles of $f$ over the window.
