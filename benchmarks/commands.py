@@ -38,9 +38,16 @@ def main() -> None:
     jobs[name] = [str(ROOT / "main.py"), "solve", ROSENBROCK_SUM, *flags]
     jobs[GRADER] = [str(ROOT / "benchmarks/grader.py"), str(ROOT)]
     if other := chosen.against:
-        jobs[f"{GRADER}, with that algos.py"] = [str(ROOT / "benchmarks/grader.py"), str(other.resolve())]
+        jobs[f"{GRADER}, with that algos.py"] = [
+            str(ROOT / "benchmarks/grader.py"),
+            str(other.resolve()),
+        ]
     if chosen.main_job:
-        jobs = {name: job for name, job in jobs.items() if name.startswith((PEER, GRADER)) or name in MAIN_JOB}
+        jobs = {
+            name: job
+            for name, job in jobs.items()
+            if name.startswith((PEER, GRADER)) or name in MAIN_JOB
+        }
     usages: dict[str, list[Usage]] = {name: [] for name in jobs}
     for _ in range(ROUNDS):
         for name, arguments in jobs.items():

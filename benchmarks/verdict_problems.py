@@ -131,9 +131,6 @@ def noisy(rng: Generator) -> Shape:
     )
 
 
-# The families below were written after the confirmation was finished, and it was not tuned on them.
-
-
 def gamma_fit(rng: Generator) -> Shape:
     column, truth = rng.uniform(-2, 2, (7, 2)), rng.normal(size=3)
     data = np.exp(truth[0] + column @ truth[1:])
@@ -173,14 +170,53 @@ def winding_plateau(rng: Generator) -> Shape:
     return Shape(lambda z, m: m.exp(-z[0]) + (z[1] - m.sin(z[0] / 3)) ** 2, Truth.NONE, np.zeros(2))
 
 
+# The families below were written after the confirmation was finished, and it was not tuned on them.
+
+
+def log_sum_of_exponentials(rng: Generator) -> Shape:
+    pulls = rng.normal(size=(3, 3))
+
+    def formula(z: Any, m: Any) -> Any:
+        return m.log(sum(m.cosh(a * z[0] + b * z[1] + c * z[2]) for a, b, c in pulls))
+
+    return Shape(formula, Truth.STRICT, np.zeros(3))
+
+
+def amplitude_and_offset(rng: Generator) -> Shape:
+    """a·e^(b − t) fits equally well all along a·eᵇ = 2."""
+    times = np.linspace(0, rng.uniform(1, 3), 5)
+
+    def formula(z: Any, m: Any) -> Any:
+        return sum((z[0] * m.exp(z[1]) - 2) ** 2 * math.exp(-2 * t) for t in times)
+
+    return Shape(formula, Truth.FLAT, np.array([2.0, 0.0]))
+
+
+def sixth_power(rng: Generator) -> Shape:
+    return Shape(lambda z, m: (z[0] - z[1] ** 2) ** 2 + z[1] ** 6, Truth.FLAT, np.zeros(2))
+
+
+def saturating_fit(rng: Generator) -> Shape:
+    """The data lie beyond the reach of tanh, which fits them ever better as z[0] grows."""
+    beyond = rng.uniform(1.1, 2)
+
+    def formula(z: Any, m: Any) -> Any:
+        return (beyond - m.tanh(z[0])) ** 2 + (z[1] - m.tanh(z[0])) ** 2
+
+    return Shape(formula, Truth.NONE, np.zeros(2))
+
+
 Family = Callable[[Generator], Shape]
 TUNING: tuple[Family, ...] = (
     *(exponentials, poisson, normal, curved_valley, double_well, product, ring, quartic),
-    *(softmax, plateau, falling_valley, edge, noisy),
+    *(softmax, plateau, falling_valley, edge, noisy, gamma_fit, sine_valley, triple_product),
+    *(parabola_of_minima, separable_logistic, winding_plateau),
 )
 HELD_OUT: tuple[Family, ...] = (
-    *(gamma_fit, sine_valley, triple_product),
-    *(parabola_of_minima, separable_logistic, winding_plateau),
+    log_sum_of_exponentials,
+    amplitude_and_offset,
+    sixth_power,
+    saturating_fit,
 )
 
 

@@ -121,10 +121,8 @@ def tally(family: Family, seeds: range) -> tuple[Counter[str], list[str]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument(
-        "--first-seed", type=int, default=100_000, help="tuning used seeds below 10,000"
-    )
-    parser.add_argument("--runs", type=int, default=200, help="for each family")
+    parser.add_argument("--first-seed", type=int, default=200_000, help="tuning used lower ones")
+    parser.add_argument("--runs", type=int, default=150, help="for each family")
     parser.add_argument("--tuning", action="store_true", help="leave out the held-out families")
     parser.add_argument("--list", action="store_true", help="print each faulty or unsolved run")
     flags = parser.parse_args()

@@ -1,5 +1,6 @@
 """Smooth unconstrained optimisation that shows its work."""
 
+from .api.basins import basins
 from .api.compare import Comparison, compare
 from .api.explain import explain, step_table
 from .api.minimize import minimize
@@ -38,6 +39,7 @@ __all__ = [
     "Status",
     "StrongWolfe",
     "Trace",
+    "basins",
     "check_derivatives",
     "compare",
     "explain",

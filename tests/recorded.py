@@ -17,7 +17,7 @@ sys.path.insert(0, str(Path(__file__).parent.parent))
 from support import ROOT, hand_in
 
 from descentlab.course.cases import CASES
-from descentlab.course.grid import CONDITIONS
+from descentlab.methods.choice import CONDITIONS
 
 FILE = ROOT / "tests/data/recorded-runs.json"
 AWKWARD = [

@@ -15,7 +15,7 @@ import algos
 import descentlab
 from descentlab import METHODS, Method, minimize
 from descentlab.course.cases import CASES
-from descentlab.course.grid import CONDITIONS
+from descentlab.methods.choice import CONDITIONS
 
 F, D_F, D2_F = ROSENBROCK.values()
 

@@ -249,4 +249,6 @@ def test_ctrl_c_stops_the_workers_and_leaves_whole_files(tmp_path):
 
 def test_grouped_failures_are_a_sentence(report_runs):
     text = " ".join(misses(report_runs.course, 120).split())
-    assert re.search(r"These 8 runs ended after 10,000 iterations, with \S+ between \S+ and \S+\.", text)
+    assert re.search(
+        r"These 8 runs ended after 10,000 iterations, with \S+ between \S+ and \S+\.", text
+    )

@@ -11,7 +11,7 @@ import algos
 import functions
 from benchmarks import transcription
 from descentlab.course.cases import CASES
-from descentlab.course.grid import CONDITIONS
+from descentlab.methods.choice import CONDITIONS
 
 F, D_F, D2_F = ROSENBROCK.values()
 

@@ -126,7 +126,7 @@ def test_the_unzipped_folder_runs_alone_and_agrees_with_the_main_job(
 
 
 def test_the_first_page(pages):
-    assert len(pages) <= 25
+    assert len(pages) <= 24
     assert AUTHOR in pages[0]
     assert "Of the 102 runs, 88 reached a minimum and 14 did not" in pages[0]
     assert "Table 1: End points" in pages[0]
@@ -135,7 +135,7 @@ def test_the_first_page(pages):
 
 def test_the_report_covers_every_case_and_both_readings(pages, report_runs):
     text = " ".join(pages)
-    assert len(re.findall(r"Figure \d+:", text)) == 16
+    assert len(re.findall(r"Figure \d+:", text)) == 19
     assert f"after {report_runs.unhurried[0].result.nit:,} iterations" in text
     assert "The shift fired 0 times" in text
     assert "where the run ends in case 11." in text

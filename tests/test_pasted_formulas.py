@@ -10,8 +10,9 @@ from support import strict_json
 
 from descentlab import FormulaError, compare, from_formula, minimize
 from descentlab.course.cases import CASES, course_problem
-from descentlab.course.grid import CONDITIONS, grid
+from descentlab.course.grid import grid
 from descentlab.formula import FormulaWarning
+from descentlab.methods.choice import CONDITIONS
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -15,6 +15,7 @@ from . import console
 
 COMMANDS = {
     "solve": "minimise a formula, with exact derivatives",
+    "map": "colour every start of a grid by where it ends",
     "study": "run one of the three studies",
     "methods": "list every method",
     "report": "build Report.pdf",
@@ -22,6 +23,7 @@ COMMANDS = {
 }
 MAX_JOBS = 61  # The most that a process pool accepts on Windows.
 
+_VECTOR_FLAGS = (["--x0"], ["--window"], ["--at"], ["--direction"], ["--bracket"])
 _FLAG = re.compile(r"-h|--[A-Za-z][\w-]*(=.*)?", re.DOTALL)
 _PART_OF_START = re.compile(r"(?:[\s\d.,;+\-−/()\[\]{}]|(?<=[\d.])[eE])+(?:\^T|')?")
 
@@ -58,7 +60,7 @@ def join_starts(words: Sequence[str]) -> list[str]:
     """Rejoin a start that the shell split at its spaces, as in --x0 -1.2 1."""
     joined: list[str] = []
     for word in words:
-        if joined[-2:-1] == ["--x0"] and _PART_OF_START.fullmatch(word):
+        if joined[-2:-1] in _VECTOR_FLAGS and _PART_OF_START.fullmatch(word):
             joined[-1] += f" {word}"
         else:
             joined.append(word)
@@ -107,7 +109,27 @@ def constant(text: str) -> tuple[str, Any]:
     return name.lower().replace("-", "_"), number
 
 
-def add_run_flags(parser: Parser) -> None:
+def single_constants(given: Sequence[tuple[str, Any]]) -> dict[str, Any]:
+    """For a command that takes one value of each."""
+    for name, value in given:
+        if value != dict(given)[name]:
+            raise ValueError(f"--set gives {name} two values, but this command takes one")
+    return dict(given)
+
+
+def numbers(text: str) -> list[float]:
+    try:
+        return vector(text)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(str(error)) from None
+
+
+def add_window_flag(parser: Parser) -> None:
+    about = "for every variable, or a pair for each: -3,3,-5,5"
+    parser.add_argument("--window", type=numbers, metavar="LOW,HIGH", help=about)
+
+
+def add_method_flags(parser: Parser, max_iter: int = MAX_ITER) -> None:
     add = parser.add_argument
     about = "or NAME+SEARCH; repeatable; default: the course's six"
     add("--method", action="append", metavar="NAME", help=about)
@@ -115,18 +137,23 @@ def add_run_flags(parser: Parser) -> None:
     add("--set", action="append", type=constant, default=[], metavar="NAME=VALUE", help=about)
     about = "stop at this ||g|| (1e-6; without it, a tuned method confirms a minimum)"
     add("--tol", type=number(0, whole=False), help=about)
-    add("--max-iter", type=number(0), metavar="N", help=f"iteration limit ({MAX_ITER})")
+    add("--max-iter", type=number(0), metavar="N", help=f"iteration limit ({max_iter})")
+
+
+def add_run_flags(parser: Parser) -> None:
+    add_method_flags(parser)
+    add = parser.add_argument
     add("--iterations", type=number(0), metavar="N", help="do N iterations, as an exercise asks")
     add("--steps", action="store_true", help="print each run's iteration table")
     about = "work iteration K out and draw it; the first is 0"
     add("--explain", type=number(0), metavar="K", help=about)
 
 
-def add_output_flags(parser: Parser) -> None:
+def add_output_flags(parser: Parser, json: str = "a JSON list of the runs") -> None:
     add = parser.add_argument
     add("--out", type=Path, default=Path("plots"), metavar="DIR", help="folder for plots (plots)")
     add("--no-plots", action="store_true", help="write no files")
-    add("--json", action="store_true", help="print only a JSON list of the runs")
+    add("--json", action="store_true", help=f"print only {json}")
 
 
 def add_jobs_flag(parser: Parser) -> None:

@@ -7,8 +7,10 @@ import shutil
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from pathlib import Path
 
 from ..api.workers import Progress
+from ..files import prepare_folder, write_atomically
 from ..views.layout import NARROWEST, WIDEST
 
 
@@ -53,3 +55,10 @@ def progress(activity: str) -> Iterator[Progress | None]:
         yield lambda done, total: write(f"{activity} {done}/{total}")
     finally:
         write("", end="\r")
+
+
+def save_plot(path: Path, image: bytes, quietly: bool) -> None:
+    prepare_folder(path.parent)
+    write_atomically(path, image)
+    if not quietly:
+        show(f"\nWrote 1 plot to {path}")

@@ -11,8 +11,9 @@ from ..api.workers import as_finished, worker_pool
 from ..core.problem import Problem
 from ..core.record import PlannedResult, Record
 from ..core.vocabulary import MAX_ITER, Status
-from ..course.grid import CONDITIONS, grid
+from ..course.grid import grid
 from ..files import prepare_folder, write_atomically
+from ..methods.choice import CONDITIONS
 from ..views.explanation import Explanation, lacks_iteration
 from ..views.json_runs import as_json
 from ..views.layout import paragraph

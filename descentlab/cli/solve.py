@@ -1,14 +1,13 @@
 """The `solve` command."""
 
-import warnings
 from argparse import Namespace
 from collections.abc import Sequence
 
 from ..core.record import Record
-from ..formula import Formula, FormulaWarning, from_formula
+from ..formula import Formula, from_formula
 from ..views import plot_files, tables
 from ..views.layout import paragraph
-from . import arguments, console
+from . import arguments, console, formulas
 from .pipeline import run_grid
 
 DESCRIPTION = """\
@@ -28,29 +27,15 @@ _MAX_SHOWN_VARIABLES = 6
 
 
 def add_arguments(parser: arguments.Parser) -> None:
-    parser.add_argument("formula", metavar="FORMULA", help="in quotes; see docs/formulas.md")
+    formulas.add_formula_flags(parser)
     parser.add_argument("--x0", type=arguments.start, help="the start, such as -1.2,1 (required)")
-    about = "a parameter's number, vector or matrix; repeatable"
-    parser.add_argument(
-        "--let",
-        action="append",
-        type=arguments.assignment,
-        default=[],
-        metavar="NAME=VALUE",
-        help=about,
-    )
     arguments.add_run_flags(parser)
     arguments.add_output_flags(parser)
 
 
 def run(flags: Namespace) -> int:
-    names = [name for name, _ in flags.let]
-    for repeated in (name for name in names if names.count(name) > 1):
-        raise ValueError(f"--let gives {repeated} two values")
-    with warnings.catch_warnings(record=True, action="always", category=FormulaWarning) as doubts:
-        formula = from_formula(flags.formula, flags.x0, let=dict(flags.let))
-    for doubt in doubts or ():
-        console.complain(f"warning: {doubt.message}")
+    with formulas.doubts_reported():
+        formula = from_formula(flags.formula, flags.x0, let=formulas.parameters(flags))
     if flags.x0 is None:
         raise ValueError(f"--x0 is required: give a start for {', '.join(formula.variables)}")
 

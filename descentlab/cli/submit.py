@@ -5,12 +5,20 @@ from argparse import Namespace
 from pathlib import Path
 
 from ..core.hand_in import HOME
-from ..course.submission import check_no_edit_is_left_out, check_roll_number, read_boilerplate, submission_zip
+from ..course.submission import (
+    check_no_edit_is_left_out,
+    check_roll_number,
+    read_boilerplate,
+    submission_zip,
+)
 from . import arguments, console
 from .report import add_report_flags, build_for, save
 
 DESCRIPTION = "Write ROLLNO.zip with algos.py, functions.py, main.py and a fresh Report.pdf."
-EXAMPLES = ("submit 2021101001 --boilerplate course-files", 'submit 2021101001 --author "Your Name" --force')
+EXAMPLES = (
+    "submit 2021101001 --boilerplate course-files",
+    'submit 2021101001 --author "Your Name" --force',
+)
 
 
 def add_arguments(parser: arguments.Parser) -> None:

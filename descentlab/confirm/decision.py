@@ -78,6 +78,8 @@ def decide(measured: Measurement, stuck: bool) -> Resume | Refine | Restart | En
             return Refine(hessian)
         if not _is_stationary(measured, hessian):
             return _look_early(measured, hessian)
+    if (step := _towards_origin(here, scaling)) is not None:
+        return Restart(step)
     scan = scan_rays(here, scaling, _rays(measured, tolerances.noise), tolerances.significant)
     if scan.lower is not None:
         settled = hessian is not None and _stiff_decrement(hessian) <= _in_reach(tolerances)
@@ -86,16 +88,13 @@ def decide(measured: Measurement, stuck: bool) -> Resume | Refine | Restart | En
         return Restart(back.lower)
     if failure := scan.failure or back.failure:
         return failure
-    if hessian is None:
+    if hessian is None or (not hessian.stiff.any() and hessian.decrement > tolerances.stuck):
         return Ending(Cause.NO_CURVATURE, remedy=Remedy.CHECK_SMOOTH)
-    if not (scan.responds or hessian.stiff.any() or here.hessian_given):
+    if not (scan.brackets or hessian.stiff.any() or here.hessian_given):
         return Ending(Cause.CONSTANT, remedy=Remedy.OTHER_START)
     if (left := _stiff_decrement(hessian)) > tolerances.stuck:
         facts = {"gain": left / 2, **jitter(here, scaling)}
         return Ending(Cause.NO_PROGRESS, facts, Remedy.CHECK_SMOOTH)
-    unsure = norm(scaling.scaled(np.full(here.x.size, math.sqrt(scaling.noise))))  # In g.
-    if here.grad_norm + unsure > TOL and (step := _towards_origin(here, scaling)) is not None:
-        return Restart(step)
     ending = Ending(Cause.STATIONARY, {"grad_norm": here.grad_norm}, success=True)
     if is_noisy(here, scaling):
         ending = ending.noting(Finding.NOISE_LIMITED, **jitter(here, scaling))
@@ -127,6 +126,9 @@ def _look_early(measured: Measurement, hessian: HessianEstimate) -> Resume | Res
 
 def _towards_origin(here: Iterate, scaling: Scaling) -> Array | None:
     """Far out, rounding in x can hide a valley that falls towards the origin, where it is finer."""
+    unsure = norm(scaling.scaled(np.full(here.x.size, math.sqrt(scaling.noise))))  # In g.
+    if here.grad_norm + unsure <= TOL:
+        return None
     objective, nearer = here.setting.objective, here.x * NEARER_ORIGIN
     if not (value := value_or_nan(objective, nearer)) < here.fun:
         return None

@@ -33,7 +33,7 @@ _LARGEST = 1e300
 _ALONG_A_FALL, _ALONG_A_RISE = 3e-5, 1e-7
 _GROWN = 5.0  # Noise of this many times that at x has grown,
 _NOISIEST = 1e4  # and at this many f can be followed no further.
-_FADING_STRIDES = 2  # A shorter fall may be only the last of the way down to the valley's floor.
+_FADING_STRIDES = 3  # A shorter fall may be only the last of the way down to the valley's floor.
 _GRADUAL = 0.01  # Of the way from x. A more sudden rise, after bends, is from leaving the valley.
 _MAX_BENDS = 16  # Descents to the valley's floor, on one side.
 _MAX_SWEEPS = 8  # In one descent,
@@ -171,7 +171,10 @@ class Terrain:
                 break
             noise = self._noise_at(point, value, _ALONG_A_FALL * stride * best.tangent)
             if not (gain := best.value - value) > (least := self._least_change(noise)):
-                slowed = len(gains) >= _FADING_STRIDES and gains[-1] < _ONSET * least
+                slowed = (
+                    len(gains) >= _FADING_STRIDES and gains[-_FADING_STRIDES] < _ONSET**2 * least
+                )
+                slowed = slowed and gains[-1] < _ONSET * least
                 if slowed and gain > -least and NEAR_NOISE * noise > self.significant:
                     shape = Shape.FADES
                 break

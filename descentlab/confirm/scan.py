@@ -33,7 +33,7 @@ class Ray(NamedTuple):
 class Scan(NamedTuple):
     lower: Array | None = None  # The way to a clearly lower f.
     failure: Ending | None = None  # Why x is no minimum; with `lower`, why that point is none.
-    responds: bool = False  # Whether f changed anywhere.
+    brackets: bool = False  # Whether f rose on both sides, along some ray.
 
 
 def scan_rays(
@@ -43,7 +43,7 @@ def scan_rays(
     significant: float,
     one_sided: float = ONE_SIDED,
 ) -> Scan:
-    failures, responds, valleys, straight = [], False, 0, np.zeros((here.x.size, 0))
+    failures, brackets, valleys, straight = [], False, 0, np.zeros((here.x.size, 0))
     for step, across, hill in rays:
         if not (step.any() and np.isfinite(step).all()):
             continue
@@ -59,7 +59,7 @@ def scan_rays(
                 lower = min(falling, key=lambda side: side.change).point - here.x
                 return Scan(lower, _plateau(lower, scaling) if shape is Shape.FADES else None)
         valleys += any(side.bends for side in sides)
-        responds |= any(side.shape in (Shape.RISES, Shape.JUMPS) for side in sides)
+        brackets |= all(side.shape is Shape.RISES for side in sides)
         # A rise may be only the valley's wall, unless every way down to its floor was open.
         bent = any(side.bends > _FEW_BENDS for side in sides if side.shape is Shape.RISES)
         if across is None or (followed and not (bent and across.shape[1] < step.size - 1)):
@@ -67,7 +67,7 @@ def scan_rays(
             if failure and (followed or failure.cause is not Cause.UNMEASURED):
                 failures.append(failure)
     found = sorted(failures, key=lambda ending: _MOST_TELLING.index(ending.cause))
-    return Scan(failure=found[0] if found else None, responds=responds)
+    return Scan(failure=found[0] if found else None, brackets=brackets)
 
 
 def look_back(here: Iterate, scaling: Scaling, significant: float) -> Scan:

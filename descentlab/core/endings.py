@@ -88,7 +88,7 @@ class Cause(Enum):
     )
     CONSTANT = (
         Status.STALLED,
-        "f does not change at any point tried around x, so nothing shows that x is a {minimum}",
+        "f shows no curvature around x, and no rise on both sides, so nothing shows that x is a {minimum}",
     )
     STILL_FALLING = Status.STALLED, "after {restarts} restarts f still {falls} along {along}"
     UNMEASURED = (

@@ -7,6 +7,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .batch import Batch
 from .vocabulary import Function, as_start
 
 
@@ -61,6 +62,10 @@ class Problem:
     def value(self, x: ArrayLike, *args: Any) -> Any:
         """f(x) alone, also when `fun` returns its gradient too."""
         return self.fun(x, *args)[0] if self.jac is True else self.fun(x, *args)
+
+    def batch(self) -> Batch | None:
+        """The functions in a form that takes many points at once, if there is one."""
+        return None
 
     def functions(self, jac: Any = None, hess: Any = None) -> tuple[Function, Any, Any]:
         """`fun`, `jac` and `hess` for a run, where a derivative that is passed replaces our own."""

@@ -15,6 +15,7 @@ Function = algos.Function
 ConvergenceWarning = algos.ConvergenceWarning
 Event = algos.Event
 Kind = algos.Kind
+Options = algos.Options
 Result = algos.Result
 Status = algos.Status
 Trace = algos.Trace
@@ -23,12 +24,14 @@ Verdict = algos.Verdict
 CLEARLY = algos.CLEARLY
 EPS = algos.EPS
 FAR = algos.FAR
+FLAT = algos.FLAT
 LEVEL = algos.LEVEL
 LOOK_AHEAD = algos.LOOK_AHEAD
 MAX_TRACED_SIZE = algos.MAX_TRACED_SIZE
 NEARBY = algos.NEARBY
 PATIENCE = algos.PATIENCE
 SHORTEST_STEP = algos.SHORTEST_STEP
+STILL_FAR = algos.STILL_FAR
 STRAIGHT_STEPS = algos.STRAIGHT_STEPS
 
 as_shape = algos.as_shape
@@ -37,6 +40,7 @@ choose = algos.choose
 classify = algos.classify
 left_domain = algos.left_domain
 norm = algos.norm
+real_array = algos.real_array
 require_function = algos.require_function
 
 # The library's defaults are the assignment's, and stay so when a student edits the hand-in.

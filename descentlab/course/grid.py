@@ -8,11 +8,9 @@ from ..api.plan import NO_EXTRAS, Extras
 from ..api.runner import Task
 from ..core.endings import WRITE_MAX
 from ..core.problem import Problem
-from ..core.solver import Method
 from ..core.vocabulary import Kind, Result, Status, algos
-from ..methods.table import COURSE_NAMES, find_method
-
-CONDITIONS = tuple(COURSE_NAMES.values())
+from ..methods.choice import CONDITIONS, course_label, own_constants
+from ..methods.table import find_method
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,12 +38,6 @@ class HandInTask(Task):
         return result
 
 
-def course_label(method: str) -> str:
-    """A method's name in the main job's output: the assignment's own, if it has one."""
-    name = find_method(method).name
-    return COURSE_NAMES.get(name, name)
-
-
 def grid(
     cases: Iterable[tuple[int | None, Problem]],
     methods: Iterable[str] = CONDITIONS,
@@ -55,11 +47,8 @@ def grid(
 ) -> list[Task]:
     """A task per numbered problem and method. Each method gets those `constants` that it has."""
     chosen = {label: find_method(label) for label in map(course_label, methods)}
-    constants = constants or {}
-    _require_known(constants, chosen)
     own = {
-        label: options | {name: constants[name] for name in method.constants() if name in constants}
-        for label, method in chosen.items()
+        label: options | found for label, found in own_constants(chosen, constants or {}).items()
     }
 
     def task(case: int | None, problem: Problem, label: str) -> Task:
@@ -68,11 +57,3 @@ def grid(
         return (HandInTask if plain else Task)(problem, label, label, own[label], case, extras)
 
     return [task(case, problem, label) for case, problem in cases for label in chosen]
-
-
-def _require_known(constants: Mapping[str, Any], methods: Mapping[str, Method]) -> None:
-    theirs = {label: list(method.numeric_constants()) for label, method in methods.items()}
-    for name in constants:
-        if not any(name in names for names in theirs.values()):
-            lists = (f"{label} has {', '.join(names) or 'none'}" for label, names in theirs.items())
-            raise ValueError(f"no chosen method has the constant {name!r}: {'; '.join(lists)}")

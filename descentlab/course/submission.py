@@ -65,7 +65,9 @@ def sources() -> dict[str, bytes]:
     }
 
 
-def submission_zip(roll_number: str, report: bytes, boilerplate: Mapping[str, bytes] | None = None) -> bytes:
+def submission_zip(
+    roll_number: str, report: bytes, boilerplate: Mapping[str, bytes] | None = None
+) -> bytes:
     """The folder `roll_number` with exactly the four files that the assignment demands."""
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as archive:

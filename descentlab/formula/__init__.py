@@ -2,18 +2,20 @@
 
 import warnings
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
 from numpy.typing import ArrayLike
 
+from ..core.batch import Batch
 from ..core.problem import Problem
 from ..core.vocabulary import as_start
 from ..extras import import_extra
 from .limits import FormulaError, FormulaWarning
 from .reading import read
 
-__all__ = ["Formula", "FormulaError", "FormulaWarning", "from_formula"]
+__all__ = ["Formula", "FormulaError", "FormulaWarning", "formula_of_size", "from_formula"]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -22,10 +24,15 @@ class Formula(Problem):
 
     derivatives: Callable[[int], dict[tuple[str, ...], str] | None] = field(kw_only=True)
 
+    compile_batch: Callable[[], Batch] = field(kw_only=True)
+
     is_formula = True
 
     def __repr__(self) -> str:
         return f"{'max ' * self.maximise}f({', '.join(self.variables)}) = {self.name}"
+
+    def batch(self) -> Batch | None:
+        return self.compile_batch()
 
 
 def from_formula(
@@ -65,6 +72,7 @@ def from_formula(
         variables=reading.variables,
         maximise=reading.maximise,
         derivatives=calculus.as_text,
+        compile_batch=calculus.batch,
     )
     try:
         return formula if x0 is None else formula.starting_at(x0)
@@ -72,3 +80,13 @@ def from_formula(
         too_short = len(reading.variables) > (size or 0)
         hint = ". If one is a parameter, give it a value with --let (let= in Python)" * too_short
         raise ValueError(f"{error}{hint}") from None
+
+
+def formula_of_size(text: str, let: Mapping[str, Any] | None, usual_size: int) -> Formula:
+    """With no start to give its size, a sum or a matrix form has the usual one."""
+    try:
+        return from_formula(text, let=let)
+    except FormulaError as error:
+        with suppress(ValueError):
+            return from_formula(text, [0.0] * usual_size, let=let)
+        raise error from None

@@ -6,8 +6,10 @@ import numpy as np
 import sympy
 from numpy.typing import ArrayLike
 
+from ..core.batch import Batch
 from ..core.vocabulary import Array
 from . import symbolic
+from .batches import compile_batch
 from .evaluator import compile_values
 from .tree import Node, walk
 
@@ -18,7 +20,7 @@ class Calculus:
     def __init__(self, root: Node, variables: tuple[str, ...]) -> None:
         self._root, self._variables = root, variables
         symbols = [sympy.Symbol(name) for name in variables]
-        expression = symbolic.build(root)
+        self._expression = expression = symbolic.build(root)
         self._gradient, self._hessian = symbolic.derivatives(expression, symbols)
         self._value_at = compile_values([expression], symbols, keep_digits=False)
         self._gradient_at = compile_values(self._gradient, symbols)
@@ -38,6 +40,12 @@ class Calculus:
 
     def hessian(self, x: ArrayLike) -> Array:
         return np.array(self._entries_at(x))[self._layout]
+
+    def batch(self) -> Batch:
+        size, symbols = len(self._variables), [sympy.Symbol(name) for name in self._variables]
+        pairs = [(i, j) for i in range(size) for j in range(i, size)]
+        upper = [self._hessian.get(pair, sympy.Integer(0)) for pair in pairs]
+        return compile_batch(self._expression, self._gradient, upper, symbols)
 
     def as_text(self, order: int) -> dict[tuple[str, ...], str] | None:
         """The gradient (order 1) or the Hessian's upper triangle (2); None if too long to read."""

@@ -23,17 +23,25 @@ _MAX_INLINE_LENGTH = 200
 
 
 _KEPT_SHARE = 1e-5  # A result smaller than this share of its terms has too few digits left.
+_KEPT_SHARE_ON_ARRAYS = 1e-11  # A map needs fewer, and has too many points to mend them all.
 _TINY = 1e-75  # A product of a few factors this small may underflow before the large ones come.
 _CACHED_ENTRIES = 256
 
 
-class _Program:
+class Program:
     """Straight-line code in which each distinct subexpression is computed once.
 
     After the values, it returns a test for each step at which digits may have been lost.
     """
 
-    def __init__(self, expressions: Sequence[Any], variables: Sequence[Any], tested: bool) -> None:
+    def __init__(
+        self,
+        expressions: Sequence[Any],
+        variables: Sequence[Any],
+        tested: bool,
+        on_arrays: bool = False,
+    ) -> None:
+        self._on_arrays = on_arrays
         self.names = {variable: f"v{k}" for k, variable in enumerate(variables)}
         self.lines = [f"def evaluate({', '.join(self.names.values())}):"]
         self.uses: Counter[Any] = Counter()
@@ -71,9 +79,10 @@ class _Program:
             if cancels:
                 terms = ", ".join(self._operand(term) for term in expression.args)
                 size = "1" if type(expression).__name__.startswith("log") else f"hypot({terms})"
-                self.tests[expression] = f"hypot({name}) < {_KEPT_SHARE} * {size}"
+                share = _KEPT_SHARE_ON_ARRAYS if self._on_arrays else _KEPT_SHARE
+                self.tests[expression] = f"hypot({name}) < {share} * {size}"
             elif vanishes:
-                self.tests[expression] = f"-{_TINY} < {name} < {_TINY}"
+                self.tests[expression] = f"hypot({name}) < {_TINY}"
         return self.names[expression]
 
     def _term(self, term: Any) -> str:
@@ -98,6 +107,8 @@ class _Program:
             return self._chain([f"* {operand}" for operand in operands])
         if expression.is_Pow:
             base = operands[0]
+            if self._on_arrays and expression.exp > 2:
+                return f"whole_power({base}, {int(expression.exp)})"
             return f"{base} * {base}" if expression.exp == 2 else f"{base} ** {int(expression.exp)}"
         function = type(expression).__name__.replace("RealPower", "pow")
         return f"{function}({', '.join(operands)})"
@@ -111,7 +122,7 @@ def compile_values(
     A value that overflows on the way is worked out again in more digits. With `keep_digits`, so
     is one that cancels or underflows.
     """
-    program = _Program(expressions, variables, keep_digits)
+    program = Program(expressions, variables, keep_digits)
     code = compile("\n".join(program.lines), "<formula>", "exec")
     spaces = [{"__builtins__": {}, **names} for names in (WITH_MATH, WITH_NUMPY)]
     for space in spaces:
@@ -119,7 +130,7 @@ def compile_values(
     quick, careful = (space["evaluate"] for space in spaces)
     size, names = len(variables), ", ".join(map(str, variables))
     polynomial = all(map(program.hazards.is_polynomial, expressions))
-    mended = _Mender(expressions, variables, list(program.tests))
+    mended = Mender(expressions, variables, list(program.tests))
 
     def values(x: ArrayLike) -> Any:
         point = np.asarray(x, float)
@@ -140,7 +151,7 @@ def compile_values(
     return values
 
 
-class _Mender:
+class Mender:
     """Replaces those values that are not finite, or that depend on a failed test."""
 
     def __init__(self, expressions: Sequence[Any], variables: Sequence[Any], tested: Any) -> None:

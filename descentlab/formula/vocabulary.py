@@ -24,7 +24,7 @@ GREEK |= {"lambda", "mu", "nu", "rho", "sigma", "tau", "upsilon", "phi", "chi", 
 
 
 def _odd_root(u: Any, degree: float) -> Any:
-    return abs(u) ** (1 / degree) * (-1 if u < 0 else 1)
+    return abs(u) ** (1 / degree) * (1 - 2 * (u < 0))
 
 
 def _values(functions: dict[str, Callable[..., Any]], number: type) -> dict[str, Any]:

@@ -1,7 +1,5 @@
 """One iteration worked out as on paper, from what the run itself recorded."""
 
-import base64
-import html
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,6 +8,7 @@ from ..core.record import Record
 from ..core.working import Attempt
 from ..wording import counted
 from .layout import NARROWEST, paragraph, table
+from .notebook import text_and_picture
 from .numbers import quantity
 
 if TYPE_CHECKING:
@@ -61,10 +60,7 @@ class Explanation:
         return self.text()
 
     def _repr_html_(self) -> str:
-        from .drawing.canvas import render
-
-        image = base64.b64encode(render(self.figure())).decode()
-        return f'<pre>{html.escape(self.text())}</pre><img src="data:image/png;base64,{image}">'
+        return text_and_picture(self.text(), self.figure())
 
     def _users_value(self, fun: float) -> str:
         return quantity(-fun if self.problem.maximise else fun, 8)

@@ -1,6 +1,7 @@
 """Which PNG files a set of runs makes. Workers draw them, and only the caller writes them."""
 
 import hashlib
+import importlib
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import fields, replace
@@ -17,14 +18,16 @@ from .tables import problem_title
 PlotFiles = dict[str, Callable[[], bytes]]
 
 _MAX_STEM = 120
+_HOMES = {"basin_map": "basins", "landscape": "landscape", "line_search": "brackets"}
 
 
 def image(file_format: str, figure_name: str, *arguments: Any) -> bytes:
-    """Draw a figure of `drawing.figures`. It goes by name to keep Matplotlib out of the caller."""
-    from .drawing import canvas, figures
+    """Draw a figure from `drawing`. It goes by name to keep Matplotlib out of the caller."""
+    from .drawing import canvas
 
+    module = importlib.import_module(f"{__package__}.drawing.{_HOMES.get(figure_name, 'figures')}")
     with canvas.default_settings():
-        return canvas.render(getattr(figures, figure_name)(*arguments), file_format)
+        return canvas.render(getattr(module, figure_name)(*arguments), file_format)
 
 
 png = partial(image, "png")
@@ -70,7 +73,7 @@ def _stem(run: Record) -> str:
     problem = run.problem
     if run.case is not None:
         return f"case-{run.case:02}-{problem.name}"
-    return _safe_stem(problem.name, f"-from-{'_'.join(f'{v:z.15g}' for v in problem.x0)}")
+    return safe_stem(problem.name, f"-from-{'_'.join(f'{v:z.15g}' for v in problem.x0)}")
 
 
 def per_run(records: Sequence[Record]) -> PlotFiles:
@@ -92,7 +95,7 @@ def _digest(text: str) -> str:
     return hashlib.sha256(text.encode(errors="replace")).hexdigest()[:8]
 
 
-def _safe_stem(name: str, start: str) -> str:
+def safe_stem(name: str, start: str = "") -> str:
     """A portable file name. Where characters are lost, a digest keeps different names apart."""
     stem = re.sub(r"[^a-z0-9]+", "-", name.lower()).strip("-")
     if stem == name.replace(" ", "-").strip("-") and len(stem + start) <= _MAX_STEM:

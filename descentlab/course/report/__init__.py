@@ -18,6 +18,7 @@ from ...core.vocabulary import Result
 from ...extras import import_extra
 from ...views.plot_files import image
 from .facts import report_facts
+from .maps import MAPPED, map_facts, map_of, starts_in_plane
 from .runs import run_for_report
 
 MAX_AUTHOR_LENGTH = 200
@@ -51,13 +52,24 @@ def build_report(
     """Make every run, draw every figure, and return the PDF."""
     with progress("Running") as count:
         runs = run_for_report(executor, count)
+    with progress("Mapping") as count:
+        atlases = {name: map_of(name, executor, count) for name in MAPPED}
     groups = list(by_problem(runs.course).values())
     drawings = [partial(_figure, [run.result for run in g], g[0].problem) for g in groups]
+    drawings += [
+        partial(image, "pdf", "basin_map", a, starts_in_plane(name), _FIGURE_WIDTH, False)
+        for name, a in atlases.items()
+    ]
+    names = [*(f"case-{group[0].case}" for group in groups), *(f"map-{name}" for name in atlases)]
     # The template reads the author as a JSON string, so it can never act as markup.
-    files = {"facts.json": json.dumps(report_facts(runs) | {"author": author}).encode()}
+    facts = report_facts(runs) | {
+        "author": author,
+        "maps": {name: map_facts(a) for name, a in atlases.items()},
+    }
+    files = {"facts.json": json.dumps(facts).encode()}
     with progress("Drawing") as count:
         for position, figure in as_finished(executor, drawings, count):
-            files[f"case-{groups[position][0].case}.pdf"] = figure
+            files[f"{names[position]}.pdf"] = figure
     with progress("Typesetting"):
         return typeset(files)
 

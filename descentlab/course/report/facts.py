@@ -11,9 +11,9 @@ import numpy as np
 from ...core.problem import Problem
 from ...core.record import Record, by_problem
 from ...core.vocabulary import Array, Event
+from ...methods.choice import CONDITIONS
 from .. import stationary
 from ..cases import FUNCTIONS, course_problem
-from ..grid import CONDITIONS
 from .runs import UNHURRIED_LIMIT, ReportRuns
 
 Facts = dict[str, Any]

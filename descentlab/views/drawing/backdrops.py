@@ -13,6 +13,7 @@ from .canvas import LARGEST
 _GRID = 90
 _CURVE_POINTS = 500
 
+KIND_MARKERS = {"minimum": "o", "saddle": "X", "maximum": "^", "degenerate": "s", "converged": "d"}
 MINIMUM: dict[str, Any] = {"marker": "*", "mfc": "#F0E442", "mec": "0.2", "ms": 15, "ls": ""}
 
 
@@ -22,7 +23,7 @@ def _sample(problem: Problem, points: Array) -> Array:
     def value(point: Array) -> float:
         try:
             fun = problem.value(point.copy())
-        except (ArithmeticError, ValueError) as error:
+        except Exception as error:
             if not left_domain(error):
                 raise
             return math.nan
@@ -49,10 +50,14 @@ class Contours:
         shares = 1 - shares if problem.maximise else shares
         self.levels = np.unique(np.quantile(finite, shares)) if finite.size else finite
 
-    def draw(self, axes: Axes) -> None:
+    def draw_lines(self, axes: Axes, **look: Any) -> None:
         if self.levels.size > 1:
-            grey: dict[str, Any] = {"colors": "0.72", "linewidths": 0.6, "linestyles": "solid"}
-            axes.contour(self.x, self.y, self.values, self.levels, zorder=1, **grey)
+            axes.contour(
+                self.x, self.y, self.values, self.levels, zorder=1, linestyles="solid", **look
+            )
+
+    def draw(self, axes: Axes) -> None:
+        self.draw_lines(axes, colors="0.72", linewidths=0.6)
         axes.set(xlim=self.x[[0, -1]], ylim=self.y[[0, -1]])
         _draw_minima(axes, self.minima)
 

@@ -1,75 +1,25 @@
 """Whole figures, put together from convergence axes, path panels and profiles."""
 
 from collections.abc import Mapping, Sequence
-from functools import partial
 from typing import Any
 
 import numpy as np
-from matplotlib import rcParams
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator, StrMethodFormatter
-from matplotlib.transforms import offset_copy
 
 from ...core.problem import Problem
 from ...core.vocabulary import Array, Result
 from ...core.working import Working
 from . import convergence, paths, worked
-from .canvas import Style, add_legend, heading, new_figure, styles_for
+from .canvas import Style, add_legend, new_figure, styles_for
+from .page import SCREEN_WIDTH, Page
 
-SCREEN_WIDTH = 11.0  # Inches. Heights below are fractions of the width.
 _PANELS_PER_ROW = 3
 
-# Room for labels, in inches: left, right, above and below. Matplotlib's constrained layout would
-# measure these instead, which takes as long as all the drawing.
+# Room for labels, in inches: left, right, above and below.
 _CURVE_MARGINS = 0.82, 0.2, 0.24, 0.5
 _PATH_MARGINS = 0.66, 0.12, 0.46, 0.46
-_NARROW = ".⁻⁰¹²³⁴⁵⁶⁷⁸⁹"
 _LEGEND_LINE = 0.32
-
-
-class _Page:
-    """A figure that is filled from the top, with heights in inches."""
-
-    def __init__(self, width: float, height: float, title: str) -> None:
-        self._used = 0.08 + 0.21 * len(heading(title, width).splitlines())
-        self._width, self._height = width, height + self._used
-        self.figure = new_figure(width, self._height, title, layout="none")
-        self._left_margins: dict[Axes, float] = {}
-
-    def row(
-        self, height: float, columns: int, margins: Sequence[float], count: int | None = None
-    ) -> list[Axes]:
-        left, right, above, below = (m * rcParams["font.size"] / 10 for m in margins)
-        self._used += height
-        cell, bottom = self._width / columns, 1 - (self._used - below) / self._height
-        size = (cell - left - right) / self._width, (height - above - below) / self._height
-        corners = ((k * cell + left) / self._width for k in range(count or columns))
-        row = [self.figure.add_axes((corner, bottom, *size)) for corner in corners]
-        self._left_margins |= dict.fromkeys(row, left)
-        return row
-
-    def finished(self) -> Figure:
-        """With the axis labels placed, or Matplotlib would lay out each tick label to do it."""
-        size = rcParams["font.size"]
-        for axes, margin in self._left_margins.items():
-            low, high = sorted(axes.get_ylim())
-            ticks = [tick for tick in axes.yaxis.get_major_locator()() if low <= tick <= high]
-            labels = axes.yaxis.get_major_formatter().format_ticks(ticks)
-            width = max((sum(0.42 if c in _NARROW else 0.68 for c in s) for s in labels), default=0)
-            lacking = max((10 + size * (width + 1.3)) / 72 - margin, 0) / self._width
-            left, bottom, across, up = axes.get_position().bounds
-            axes.set_position((left + lacking, bottom, across - lacking, up))
-            shifted = partial(offset_copy, axes.transAxes, self.figure, units="points")
-            axes.yaxis.set_label_coords(0, 0.5, shifted(x=-10 - size * width))
-            axes.xaxis.set_label_coords(0.5, 0, shifted(y=-10 - size))
-        return self.figure
-
-    def legend(self, height: float, entries: tuple[Any, Sequence[str]], columns: int) -> None:
-        middle = 0.5, 1 - (self._used + height / 2) / self._height
-        self._used += height
-        place: dict[str, Any] = {"loc": "center", "bbox_to_anchor": middle, "columnspacing": 1.2}
-        add_legend(self.figure, *entries, ncols=columns, **place)
 
 
 def sheet(
@@ -91,7 +41,7 @@ def sheet(
         width *= 0.2 + 0.28 * columns
     panel = width * (0.24 if curves or columns == _PANELS_PER_ROW else 0.65 / columns) + 0.85
     paths_height = 0.0 if problem is None else rows * panel + _LEGEND_LINE
-    page = _Page(width, curves_height + legend_height * curves + paths_height, title)
+    page = Page(width, curves_height + legend_height * curves + paths_height, title)
     if curves:
         left, right = page.row(curves_height, 2, _CURVE_MARGINS)
         convergence.draw_values(left, results)
@@ -109,7 +59,7 @@ def sheet(
 
 def single_plot(kind: str, result: Result, problem: Problem, title: str) -> Figure:
     """One of the grader's three plots of one run: "vals", "grad" or "cont"."""
-    page = _Page(6.4, 4.1 + _LEGEND_LINE, title)
+    page = Page(6.4, 4.1 + _LEGEND_LINE, title)
     (axes,) = page.row(4.1, 1, _PATH_MARGINS if kind == "cont" else _CURVE_MARGINS)
     if kind == "cont":
         paths.draw_paths([axes], problem, [result])

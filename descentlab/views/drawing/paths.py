@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator
 
 from ...core.problem import Problem
 from ...core.vocabulary import MAX_TRACED_SIZE, Array, Result, Status
 from .backdrops import MINIMUM, Contours, Curve
 from .canvas import LARGEST, LITERAL, Style, styles_for, tidy
+from .page import TicksInView
 
 _SHORTEST_ARROW = 0.045  # Of the panel's side; about the length of an arrow's head.
 _MAX_ARROWS = 200
@@ -21,13 +21,6 @@ _ZOOM_BELOW = 0.2  # Of the common window.
 
 _START: dict[str, Any] = {"marker": "o", "mfc": "white", "mec": "black", "ms": 6.5, "ls": ""}
 _END: dict[str, Any] = {"marker": "s", "mec": "black", "ms": 4.5, "mew": 0.7, "ls": ""}
-
-
-class _TicksInView(MaxNLocator):
-    """Matplotlib builds a tick beyond each end too, and ticks are most of the drawing time."""
-
-    def tick_values(self, vmin: float, vmax: float) -> Sequence[float]:
-        return [tick for tick in super().tick_values(vmin, vmax) if vmin <= tick <= vmax]
 
 
 def iterates(result: Result) -> Array:
@@ -66,7 +59,7 @@ def draw_paths(panels: Sequence[Axes], problem: Problem, results: Sequence[Resul
         axes.set_xlabel(tidy(names[0], 20), **LITERAL)
         axes.set_ylabel(tidy(names[1], 20) if names[1:] else "f", **LITERAL)
         for axis in (axes.xaxis, axes.yaxis):
-            axis.set_major_locator(_TicksInView(5, steps=[1, 2, 5, 10]))
+            axis.set_major_locator(TicksInView(5, steps=[1, 2, 5, 10]))
 
 
 def legend_entries(problem: Problem) -> tuple[list[Line2D], list[str]]:

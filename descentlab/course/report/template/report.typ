@@ -27,6 +27,7 @@
 #include "derivatives.typ"
 #include "minima.typ"
 #include "failures.typ"
+#include "maps.typ"
 #include "plots.typ"
 #pagebreak(weak: true)
 #include "readings.typ"

@@ -1,0 +1,1 @@
+"""Many starts at once: where each of them ends."""

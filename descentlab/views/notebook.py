@@ -1,0 +1,15 @@
+"""Results as a notebook shows them."""
+
+import base64
+import html
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+def text_and_picture(text: str, figure: "Figure") -> str:
+    from .drawing.canvas import render
+
+    image = base64.b64encode(render(figure)).decode()
+    return f'<pre>{html.escape(text)}</pre><img src="data:image/png;base64,{image}">'
