@@ -1,5 +1,6 @@
 """Smooth unconstrained optimisation that shows its work."""
 
+from .api.analyse import analyse
 from .api.basins import basins
 from .api.compare import Comparison, compare
 from .api.explain import explain, step_table
@@ -39,6 +40,7 @@ __all__ = [
     "Status",
     "StrongWolfe",
     "Trace",
+    "analyse",
     "basins",
     "check_derivatives",
     "compare",

@@ -10,6 +10,7 @@ from ..core.vocabulary import choose
 from . import console
 from .arguments import COMMANDS, Parser, join_starts
 
+SPELLINGS = {"analyze": "analyse"}
 EXIT_CRASHED = 1
 EXIT_BAD_INPUT = 2
 EXIT_INTERRUPTED = 130
@@ -22,7 +23,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     try:
         name = ""
         if words and not words[0].startswith("-"):
-            name = choose("command", words.pop(0), COMMANDS)
+            word = words.pop(0)
+            name = choose("command", SPELLINGS.get(word.lower(), word), COMMANDS)
         command = importlib.import_module(f"{__name__}.{name or 'assignment'}")
         parser = Parser(name, command.DESCRIPTION, command.EXAMPLES)
         command.add_arguments(parser)

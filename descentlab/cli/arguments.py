@@ -10,11 +10,12 @@ from typing import Any, NoReturn
 
 from .. import __version__
 from ..core.vocabulary import MAX_ITER
-from ..formula.arrays import real_number, vector
+from ..formula import read_number, read_vector
 from . import console
 
 COMMANDS = {
     "solve": "minimise a formula, with exact derivatives",
+    "analyse": "find and classify a formula's stationary points, with proofs",
     "map": "colour every start of a grid by where it ends",
     "study": "run one of the three studies",
     "methods": "list every method",
@@ -69,7 +70,7 @@ def join_starts(words: Sequence[str]) -> list[str]:
 
 def start(text: str) -> list[float]:
     try:
-        return vector(text)
+        return read_vector(text)
     except ValueError as error:
         raise argparse.ArgumentTypeError(f"{error}; write a start like -1.2,1") from None
 
@@ -79,7 +80,7 @@ def number(least: int, most: float = math.inf, whole: bool = True) -> Callable[[
 
     def convert(text: str) -> float:
         try:
-            value = float(text)
+            value = read_number(text)
         except ValueError:
             value = math.nan
         if not (least <= value <= most and math.isfinite(value)) or (whole and value % 1):
@@ -103,7 +104,7 @@ def constant(text: str) -> tuple[str, Any]:
     name, value = assignment(text)
     words = {"true": True, "false": False, "none": None}
     try:
-        number = words[value.lower()] if value.lower() in words else real_number(value)
+        number = words[value.lower()] if value.lower() in words else read_number(value)
     except ValueError as error:
         raise argparse.ArgumentTypeError(f"{name}: {error}") from None
     return name.lower().replace("-", "_"), number
@@ -119,7 +120,7 @@ def single_constants(given: Sequence[tuple[str, Any]]) -> dict[str, Any]:
 
 def numbers(text: str) -> list[float]:
     try:
-        return vector(text)
+        return read_vector(text)
     except ValueError as error:
         raise argparse.ArgumentTypeError(str(error)) from None
 

@@ -88,7 +88,7 @@ class Cause(Enum):
     )
     CONSTANT = (
         Status.STALLED,
-        "f shows no curvature around x, and no rise on both sides, so nothing shows that x is a {minimum}",
+        "f shows no curvature at x, and no rise on both sides, so x is not shown to be a {minimum}",
     )
     STILL_FALLING = Status.STALLED, "after {restarts} restarts f still {falls} along {along}"
     UNMEASURED = (

@@ -12,10 +12,25 @@ from ..core.batch import Batch
 from ..core.problem import Problem
 from ..core.vocabulary import as_start
 from ..extras import import_extra
-from .limits import FormulaError, FormulaWarning
-from .reading import read
+from .arrays import vector
+from .limits import MAX_VARIABLES, FormulaError, FormulaWarning
+from .reading import Reading, read
+from .reading import constant as read_number
+from .tree import Node
+from .vocabulary import FUNCTIONS
 
-__all__ = ["Formula", "FormulaError", "FormulaWarning", "formula_of_size", "from_formula"]
+__all__ = [
+    "FUNCTIONS",
+    "MAX_VARIABLES",
+    "Formula",
+    "FormulaError",
+    "FormulaWarning",
+    "Node",
+    "formula_of_size",
+    "from_formula",
+    "read_number",
+    "read_vector",
+]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -24,6 +39,7 @@ class Formula(Problem):
 
     derivatives: Callable[[int], dict[tuple[str, ...], str] | None] = field(kw_only=True)
 
+    reading: Reading = field(kw_only=True)
     compile_batch: Callable[[], Batch] = field(kw_only=True)
 
     is_formula = True
@@ -72,6 +88,7 @@ def from_formula(
         variables=reading.variables,
         maximise=reading.maximise,
         derivatives=calculus.as_text,
+        reading=reading,
         compile_batch=calculus.batch,
     )
     try:
@@ -90,3 +107,8 @@ def formula_of_size(text: str, let: Mapping[str, Any] | None, usual_size: int) -
         with suppress(ValueError):
             return from_formula(text, [0.0] * usual_size, let=let)
         raise error from None
+
+
+def read_vector(text: str) -> list[float]:
+    """A row or a column as people type it. Each entry may be a constant formula."""
+    return vector(text, read_number)

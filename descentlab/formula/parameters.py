@@ -78,10 +78,12 @@ def _from_text(name: str, text: str, constant: Callable[[str], float]) -> Any:
     if len(text) > _LONGEST_TEXT:
         raise FormulaError(f"{name} is longer than the limit of {_LONGEST_TEXT:,} characters")
     try:
-        table = rows(text)
+        if re.fullmatch(r"[\d.]+ +(?:pi|π|e)", text.strip()):
+            return constant(text)
+        table = rows(text, constant)
     except ValueError as error:
         try:
-            return constant(text)  # Such as 2pi.
-        except FormulaError:
+            return constant(text)  # Such as sqrt 2.
+        except ValueError:
             raise FormulaError(f"{name}: {error}") from None
     return table[0] if len(table) == 1 else table

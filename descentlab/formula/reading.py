@@ -1,7 +1,9 @@
 """From the text to a scalar tree within the limits. The grammar is in docs/formulas.md."""
 
+import math
 import re
 from collections.abc import Mapping
+from functools import partial
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -28,22 +30,35 @@ class Reading(NamedTuple):
     understood: str
     maximise: bool
     doubts: list[str]
+    sources: Mapping[float, Node]  # What each parameter's number was rounded from.
 
 
 def read(text: str, let: Mapping[str, Any] | None, start: int | None) -> Reading:
     """`start` is the length of the start, if there is one."""
-    reading = _read(text, Parameters(let, _constant), start)
+    sources: dict[float, Node] = {}
+    reading = _read(text, Parameters(let, partial(constant, sources=sources)), start)
     if not reading.variables:
         raise FormulaError("the formula has no variable; pi and e are constants")
     if hessian_size(reading.tree) > MAX_HESSIAN_SIZE:
         raise over_limit("the operations in the formula's Hessian", MAX_HESSIAN_SIZE)
-    return reading
+    return reading._replace(sources=sources)
 
 
-def _constant(text: str) -> float:
-    value = check_constants(_read(text, Parameters(None, _constant), None).tree)
-    if value is None:
-        raise FormulaError("the value holds a variable")
+def constant(text: str, sources: dict[float, Node] | None = None) -> float:
+    """The value of a number, or of a formula with no variable, such as pi/3 or 10^-5."""
+    try:
+        tree = Node("number", 1, repr(float(text.replace("−", "-"))))
+    except ValueError:
+        try:
+            tree = _read(text, Parameters(None, constant), None).tree
+        except FormulaError:
+            tree = Node("variable", 1)
+    if tree.kind == "number" and not math.isfinite(float(tree.text)):
+        tree = Node("variable", 1)
+    if (value := check_constants(tree)) is None:
+        raise ValueError(f"{text!r:.60} is not a finite number")
+    if sources is not None:
+        sources[value] = tree
     return value
 
 
@@ -77,7 +92,7 @@ def _read(text: str, parameters: Parameters, start: int | None) -> Reading:
         variables = tuple(listed)
     check_constants(tree)
     doubts = _lost_superscripts(text, tokens) + _unused(parameters, root)
-    return Reading(tree, variables, render(root), goal.maximise, doubts)
+    return Reading(tree, variables, render(root), goal.maximise, doubts, {})
 
 
 def _lost_superscripts(text: str, tokens: list[Token]) -> list[str]:

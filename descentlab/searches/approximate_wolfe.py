@@ -109,7 +109,9 @@ class ApproximateWolfe(Rule):
                 return low.t
             if high is None:
                 t = _extend(start, behind, low, count, noise)
-                if here.metric is not None and size:  # A leap past all of f could clear a valley.
+                if (
+                    here.metric is not None and size and fall
+                ):  # A leap past all of f could clear a valley.
                     t = min(t, max(_SAFE_GROWTH * low.t, size / fall))
                 t = min(t, _OVERREACH * max(low.t, here.longest_step))
                 continue

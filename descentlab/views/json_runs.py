@@ -16,7 +16,7 @@ _PLAIN = ("nit", "nfev", "njev", "nhev", "status", "kind", "success", "message")
 
 def as_json(records: Sequence[Record], steps: bool = False, explain: int | None = None) -> str:
     """A strict JSON list with one run on each line. A number that is not finite becomes null."""
-    runs = [_strict(_fields(run, steps, explain)) for run in records]
+    runs = [strict(_fields(run, steps, explain)) for run in records]
     return "[\n" + ",\n".join(json.dumps(run, allow_nan=False) for run in runs) + "\n]"
 
 
@@ -40,11 +40,11 @@ def _fields(run: Record, steps: bool, explain: int | None) -> dict[str, Any]:
     return fields
 
 
-def _strict(value: Any) -> Any:
+def strict(value: Any) -> Any:
     if isinstance(value, dict):
-        return {name: _strict(entry) for name, entry in value.items()}
+        return {name: strict(entry) for name, entry in value.items()}
     if isinstance(value, np.ndarray | np.generic):
-        return _strict(value.tolist())
-    if isinstance(value, list):
-        return [_strict(entry) for entry in value]
+        return strict(value.tolist())
+    if isinstance(value, list | tuple):
+        return [strict(entry) for entry in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value

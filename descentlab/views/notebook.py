@@ -8,8 +8,11 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 
-def text_and_picture(text: str, figure: "Figure") -> str:
+def data_uri(figure: "Figure") -> str:
     from .drawing.canvas import render
 
-    image = base64.b64encode(render(figure)).decode()
-    return f'<pre>{html.escape(text)}</pre><img src="data:image/png;base64,{image}">'
+    return f"data:image/png;base64,{base64.b64encode(render(figure)).decode()}"
+
+
+def text_and_picture(text: str, figure: "Figure") -> str:
+    return f'<pre>{html.escape(text)}</pre><img src="{data_uri(figure)}">'

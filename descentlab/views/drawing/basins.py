@@ -171,16 +171,16 @@ def _draw_ends(
 
 def _draw_strips(page: Page, atlas: Atlas, images: Sequence[Array], colours: Array) -> None:
     (window,), curve = atlas.window, Curve(atlas.problem, *atlas.window.T)
-    (top,) = page.row(2.3, 1, (1.7, 0.2, 0.1, 0.05))
+    (top,) = page.row(2.3, 1, (2.3, 0.2, 0.1, 0.05))
     curve.draw(top)
     _draw_ends(top, atlas, range(len(atlas.ends)), colours, curve)
     top.set(xticks=[], ylabel="f")
-    (strips,) = page.row(0.42 * len(images) + 0.5, 1, (1.7, 0.2, 0, 0.5))
+    (strips,) = page.row(0.42 * len(images) + 0.5, 1, (2.3, 0.2, 0, 0.5))
     for k, (own, image) in enumerate(zip(atlas.maps, images, strict=True)):
         extent: Any = (*_edges(window, own.grid), k + 0.42, k - 0.42)
         strips.imshow(image, extent=extent, interpolation="nearest", aspect="auto")
     strips.set(xlim=window, ylim=(len(images) - 0.5, -0.5))
-    strips.set_yticks(range(len(images)), [tidy(own.method, 22) for own in atlas.maps], **LITERAL)
+    strips.set_yticks(range(len(images)), [tidy(own.method, 20) for own in atlas.maps], **LITERAL)
     strips.set_xlabel(f"the start, {tidy((atlas.problem.variables or ('x',))[0], 20)}", **LITERAL)
 
 

@@ -1,0 +1,66 @@
+"""The `analyse` command."""
+
+import json
+from argparse import Namespace
+
+from ..api.analyse import TIME_LIMIT, analyse
+from ..course import cases as course
+from ..formula import MAX_VARIABLES
+from ..views.plot_files import png, safe_stem
+from . import arguments, console, formulas
+
+DESCRIPTION = """\
+Find and classify a formula's stationary points, and say whether it is convex, coercive and
+bounded below. Each answer is proved, refuted with a witness, or undecided."""
+EXAMPLES = (
+    'analyse "x^4 + y^4 - 4*x*y"',
+    'analyse "x^2/2 + x*cos(y)" --window -3,3,-5,5',
+    'analyse "5e^(x^3*y) + 1/(x*y^2)" --at 1,1 --direction -3,4',
+    "analyse --function styblinski-tang --size 4",
+)
+
+
+def add_arguments(parser: arguments.Parser) -> None:
+    formulas.add_formula_flags(parser, optional=True)
+    add = parser.add_argument
+    add("--function", metavar="NAME", help=", ".join(course.FUNCTIONS))
+    about = "the number of variables of a sum or a --function (2)"
+    add("--size", type=arguments.number(1, MAX_VARIABLES), metavar="N", help=about)
+    arguments.add_window_flag(parser)
+    add("--at", type=arguments.numbers, metavar="X", help="give f, g and H at this point")
+    add("--direction", type=arguments.numbers, metavar="D", help="and the derivative along this")
+    about = f"whatever is not settled by then is undecided ({TIME_LIMIT:g})"
+    add(
+        "--time-limit",
+        type=arguments.number(0, whole=False),
+        default=TIME_LIMIT,
+        metavar="SECONDS",
+        help=about,
+    )
+    arguments.add_output_flags(parser, "one JSON object")
+
+
+def run(flags: Namespace) -> int:
+    formulas.require_one_function(flags)
+    text = flags.formula
+    if flags.function:
+        name = course.find_function(flags.function)
+        course.course_problem(
+            name, [0.0] * (flags.size or 2)
+        )  # Refuses a size that it cannot have.
+        text = course.FUNCTIONS[name].formula
+    given = {
+        name: getattr(flags, name) for name in ("size", "window", "at", "direction", "time_limit")
+    }
+    with formulas.doubts_reported():
+        analysis = analyse(text, let=formulas.parameters(flags), **given)
+    console.show(json.dumps(analysis.record()) if flags.json else analysis.text(console.width()))
+    formula = analysis.formula
+    if not flags.no_plots and len(formula.variables) <= 2:
+        image = png("landscape", formula, analysis.findings, flags.window is not None)
+        console.save_plot(
+            flags.out / f"analyse-{safe_stem(flags.function or formula.name)}.png",
+            image,
+            flags.json,
+        )
+    return 0
