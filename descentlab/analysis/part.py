@@ -225,7 +225,10 @@ class Part:
         ):
             with attempt(0.5):
                 if end.is_Rational and sympy.reduced(f - end, locus.equations, *variables)[1] == 0:
-                    return f"each is a global {word}, since f equals its bound {written(end).text} there"
+                    return (
+                        f"each is a global {word}, since f equals its bound {written(end).text} "
+                        "there"
+                    )
         return ""
 
 

@@ -19,6 +19,7 @@ COMMANDS = {
     "map": "colour every start of a grid by where it ends",
     "study": "run one of the three studies",
     "methods": "list every method",
+    "check": "say where an algos.py leaves the pseudo-code; this runs its code",
     "report": "build Report.pdf",
     "submit": "build the zip to hand in",
 }

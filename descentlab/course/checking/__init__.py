@@ -1,0 +1,1 @@
+"""Checking other people's `algos.py` against the pseudo-code, by running it."""

@@ -1,0 +1,102 @@
+"""The probes of one method so far: what they have found, and what later ones must allow for."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from .script import Answer, Line, Script, Stage
+from .subject import Outcome, Spec, call
+
+_BISECTIONS = 24
+
+
+class Finding(NamedTuple):
+    kind: str  # departure, reading, safeguard or crash.
+    cause: str
+    message: str
+
+
+class Abandoned(Exception):
+    """Nothing more can be learnt: whatever else differs may follow from the last finding."""
+
+
+class Probe(NamedTuple):
+    lines: list[Line]
+    outcome: Outcome
+
+    def reached(self, k: int) -> bool:
+        """Whether iteration k began. A point in no known direction is taken for a plot's."""
+        return len(self.lines) > k and self.lines[k].rule != "unknown"
+
+    def steps(self, k: int = 0) -> list[float]:
+        return self.lines[k].steps if len(self.lines) > k else []
+
+
+def agrees(measured: float, expected: float, tolerance: float = 1e-4) -> bool:
+    return math.isclose(measured, expected, rel_tol=tolerance, abs_tol=1e-14)
+
+
+def boundary(
+    passes: Callable[[float], bool], good: float, bad: float, geometric: bool = False
+) -> float:
+    """Where between the two `passes` stops holding."""
+    for _ in range(_BISECTIONS):
+        middle = math.copysign(math.sqrt(good * bad), good) if geometric else (good + bad) / 2
+        good, bad = (middle, bad) if passes(middle) else (good, middle)
+    return (good + bad) / 2
+
+
+class Examination:
+    def __init__(self, function: Callable[..., Any], spec: Spec, name: str) -> None:
+        self.function, self.spec, self.name = function, spec, name
+        self.findings: list[Finding] = []
+        self.accepted = Answer()  # An answer that this code's search accepts.
+        self.first_step = spec.first_step
+        self.tolerance = 1e-6
+
+    def note(self, kind: str, cause: str, message: str) -> None:
+        """A cause is reported once."""
+        if not self.has(cause):
+            self.findings.append(Finding(kind, cause, message))
+
+    def departs(self, cause: str, message: str) -> None:
+        self.note("departure", cause, message)
+
+    def has(self, *causes: str) -> bool:
+        return any(finding.cause in causes for finding in self.findings)
+
+    def is_usual(self, line: Line) -> bool:
+        """Whether its direction is right, or wrong in a way that is known already."""
+        return line.rule == "right" or (line.rule == "shift" and self.has("rule for mu"))
+
+    def compare(self, cause: str, what: str, measured: float, expected: float, source: str) -> bool:
+        """`what` and `source` each have a {} for their number."""
+        if not (same := agrees(measured, expected)):
+            self.departs(
+                cause, f"{what.format(f'{measured:.4g}')}; {source.format(f'{expected:g}')}."
+            )
+        return same
+
+    def unexplained(self, what: str) -> None:
+        if not any(finding.kind == "departure" for finding in self.findings):
+            self.departs("unexplained", f"Unexplained: {what}.")
+
+    def probe(
+        self,
+        *stages: Stage,
+        geometry: int = 0,
+        last_trial: int = 0,
+        may_crash: bool = False,
+        accepted: Answer | None = None,
+    ) -> Probe:
+        """The stages, and then the first trial of one more unless `last_trial` is given."""
+        script = Script(self.spec.family, stages, accepted or self.accepted, geometry, last_trial)
+        outcome = call(self.function, self.spec, self.name, script)
+        if outcome.how == "hung" or (outcome.how == "crashed" and not may_crash):
+            self.note("crash", "crash", f"{outcome.error}.")
+            raise Abandoned
+        return Probe(script.lines, outcome)
+
+    def trials(self, answers: Sequence[Answer], geometry: int = 0) -> Probe:
+        """These answers to the first search, and the one point that follows."""
+        return self.probe(Stage(answers), geometry=geometry, last_trial=len(answers))

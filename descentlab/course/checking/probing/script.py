@@ -1,0 +1,249 @@
+"""A scripted probe: an f, a gradient and a Hessian that give each new point a prepared answer.
+
+Each answer's gradient turns the next direction off the present line. So the points that a method
+asks for fall into lines, one per iteration, and their places along a line are its trial steps.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+SHIFT = 0.1
+USUAL_GRADIENT = 0.03  # Short steps meet no guard against long ones.
+_MAX_CALLS = 3_000
+_PARALLEL = 1e-7  # The sine of an angle that is only rounding.
+_LAST_BITS = 4e-15  # Of ‖x‖.
+
+
+class Cut(BaseException):
+    """Ends a probe. It is no `Exception`, since code often catches those around f."""
+
+
+class Answer(NamedTuple):
+    """At a trial step t: f falls by `share`·t·|φ′(0)| + `fall`, and φ′(t) = `ratio`·φ′(0)."""
+
+    share: float = 0.95
+    ratio: float = 0.0
+    fall: float = 0.0
+
+
+TOO_LONG = Answer(share=-1.5)
+TOO_SHORT = Answer(ratio=0.999)
+
+
+class Stage(NamedTuple):
+    """One iteration: what holds where it starts, and the answers to its trials in order."""
+
+    answers: Sequence[Answer] = ()  # After these, the probe's `accepted` answer.
+    g_norm: float = USUAL_GRADIENT
+    eigenvalues: Sequence[float] | None = None  # Of H. None is a well-behaved one.
+    diagonal: bool = False
+    fun: float | None = None  # f there, in place of what the answer would make it.
+
+
+class State(NamedTuple):
+    x: Array
+    fun: float
+    g: Array
+    hessian: Array
+
+
+@dataclass
+class Line:
+    """One iteration as it was seen."""
+
+    base: State
+    d: Array
+    rule: str  # How d is made from the base: "right", or what else fits, or "unknown".
+    mu: float = 0.0  # The shift that d shows.
+    steps: list[float] = field(default_factory=list)
+    trials: list[State] = field(default_factory=list)
+
+    @property
+    def slope(self) -> float:
+        return float(self.base.g @ self.d)
+
+
+def expected_shift(hessian: Array, shifts: bool) -> float:
+    lowest = float(np.linalg.eigvalsh(hessian)[0])
+    return SHIFT - lowest if shifts and lowest <= 0 else 0.0
+
+
+def step_along(d: Array, move: Array, x: Array) -> float | None:
+    """The t for which move = t·d, or None if there is none."""
+    t, size = float(move @ d / (d @ d)), float(np.linalg.norm(move))
+    miss = np.linalg.norm(move - t * d)
+    return t if miss <= _PARALLEL * size + _LAST_BITS * np.linalg.norm(x) else None
+
+
+class Script:
+    """`family` is "steepest", "newton" or "shifted". The probe is cut at the first point that it
+    has no stage for, or at trial number `last_trial` of its last stage."""
+
+    def __init__(
+        self,
+        family: str,
+        stages: Sequence[Stage],
+        accepted: Answer,
+        geometry: int = 0,
+        last_trial: int = 0,
+    ) -> None:
+        self.family, self.stages, self.accepted = family, stages, accepted
+        self.geometry, self.last_trial = geometry, last_trial
+        x0 = self._random(0).uniform(0.3, 1, 3) * [1, -1, 1]
+        self.start = self._state(0, x0, 1.0, None, 0.0)
+        self.known = {x0.tobytes(): self.start}
+        self.lines: list[Line] = []
+        self.calls = 0
+        self.on_new_point: Callable[[], None] = lambda: None
+
+    def _random(self, k: int) -> np.random.Generator:
+        return np.random.default_rng([self.geometry, k])
+
+    def _state(self, k: int, x: Array, fun: float, line: Line | None, ratio: float) -> State:
+        stage, rng = self.stages[min(k, len(self.stages) - 1)], self._random(k + 1)
+        axes = np.eye(3) if stage.diagonal else np.linalg.qr(rng.normal(size=(3, 3)))[0]
+        values = np.array([0.37, 0.59, 0.83]) * (1 + 1.3 * self.geometry)
+        values = values if stage.eigenvalues is None else np.array(stage.eigenvalues, float)
+        hessian = (axes * values) @ axes.T
+        # Least along the lowest eigenvector, so that Newton's direction is downhill if it can be.
+        g = axes @ (rng.uniform(0.8, 1.2, 3) * [0.25, 1, -0.7])
+        if line is not None and self.family == "steepest":
+            g -= line.d * (g @ line.d) / (line.d @ line.d)
+        g *= stage.g_norm / np.linalg.norm(g)
+        if line is not None and self.family == "steepest":
+            g += ratio * line.base.g
+        return State(x, fun if stage.fun is None else stage.fun, g, hessian / 2 + hessian.T / 2)
+
+    def functions(self) -> tuple[Callable[..., Any], ...]:
+        """Named as the course's are, since code uses their names."""
+
+        def probe_function(x: Any) -> Any:
+            state = self._at(x)
+            return np.float64(state.fun) if state else np.zeros(np.shape(x)[1:])[()]
+
+        def probe_function_derivative(x: Any) -> Array:
+            return state.g.copy() if (state := self._at(x)) else np.zeros(np.shape(x))
+
+        def probe_function_hessian(x: Any) -> Array:
+            return state.hessian.copy() if (state := self._at(x)) else np.eye(len(x))
+
+        return probe_function, probe_function_derivative, probe_function_hessian
+
+    def _at(self, given: Any) -> State | None:
+        """None for what cannot be a point of the run, such as a plot's grid."""
+        self.calls += 1
+        if self.calls > _MAX_CALLS:
+            raise Cut
+        x = np.array(np.real(given), float)
+        if x.shape not in ((3,), (3, 1)) or not np.isfinite(x).all():
+            return None
+        x = x.ravel()
+        if state := self.known.get(x.tobytes()):
+            return state
+        for state in list(self.known.values())[:-4:-1]:  # The same point, worked out another way.
+            if np.linalg.norm(x - state.x) <= _LAST_BITS * np.linalg.norm(x):
+                return state
+        self.on_new_point()
+        self.known[x.tobytes()] = state = self._new_point(x)
+        return state
+
+    def _new_point(self, x: Array) -> State:
+        line = self.lines[-1] if self.lines else None
+        if line is not None and not line.trials:  # The code has swallowed the cut.
+            raise Cut
+        # From the last trial, since a tiny next step is nearly parallel as seen from the base.
+        if line is None or step_along(line.d, x - line.trials[-1].x, x) is None:
+            self.lines.append(line := self._new_line(x))
+        t = float((x - line.base.x) @ line.d / (line.d @ line.d))
+        k, trial = len(self.lines) - 1, len(line.steps)
+        line.steps.append(t)
+        if k >= len(self.stages) or (k == len(self.stages) - 1 and trial >= self.last_trial):
+            raise Cut
+        answers = self.stages[k].answers
+        share, ratio, fall = answers[trial] if trial < len(answers) else self.accepted
+        fun = line.base.fun - share * abs(t * line.slope) - fall
+        line.trials.append(state := self._state(k + 1, x, fun, line, ratio))
+        return state
+
+    def _new_line(self, x: Array) -> Line:
+        bases = self.lines[-1].trials[::-1] if self.lines else [self.start]
+        for base in bases[:3]:
+            for rule, d, mu in self._directions(base, x):
+                if np.isfinite(d).all() and d.any() and step_along(d, x - base.x, x) is not None:
+                    return Line(base, d, rule, mu)
+        return Line(bases[0], x - bases[0].x, "unknown")
+
+    def _directions(self, base: State, x: Array) -> list[tuple[str, Array, float]]:
+        """The right direction from the base, and then the wrong ones that have a known cause."""
+        g, hessian = base.g, base.hessian
+        if self.family == "steepest":
+            return [("right", -g, 0.0), ("newton", _solve(hessian, 0.0, g), 0.0)]
+        mu = expected_shift(hessian, self.family == "shifted")
+        found = [("right", _solve(hessian, mu, g), mu), ("gradient", -g, 0.0)]
+        if self.lines:
+            found.append(("old gradient", _solve(hessian, mu, self.lines[-1].base.g), mu))
+            found.append(("old Hessian", _solve(self.lines[-1].base.hessian, 0.0, g), 0.0))
+        # (H + μI)·move = −t·g is three equations for μ and t.
+        move = x - base.x
+        unit = move / np.linalg.norm(move)
+        columns = np.c_[unit, g / (np.linalg.norm(g) or 1)]
+        shown = float(np.linalg.lstsq(columns, -hessian @ unit, rcond=None)[0][0])
+        return [*found, ("shift", _solve(hessian, shown, g), shown), ("product", -hessian @ g, 0.0)]
+
+
+def _solve(hessian: Array, mu: float, g: Array) -> Array:
+    try:
+        return np.asarray(np.linalg.solve(hessian + mu * np.eye(3), -g), float)
+    except np.linalg.LinAlgError:
+        return g * np.nan
+
+
+class Endless:
+    """Every first trial is accepted, and the gradient never shrinks. It counts the iterations."""
+
+    def __init__(self, most: int) -> None:
+        self.most = most
+        self.start = State(np.array([0.5, -0.75, 0.625]), 0.0, np.zeros(3), np.eye(3))
+        self.numbers = {self.start.x.tobytes(): 0}
+        self.last = self.start.x.tolist()
+        self.on_new_point: Callable[[], None] = lambda: None
+
+    @property
+    def iterations(self) -> int:
+        return len(self.numbers) - 1
+
+    def _number(self, given: Any) -> int:
+        x = np.asarray(given, float)
+        if (number := self.numbers.get(key := x.tobytes())) is not None:
+            return number
+        entries = x.ravel().tolist()
+        if (
+            len(entries) != 3
+            or sum(abs(a - b) > 1e-9 for a, b in zip(entries, self.last, strict=True)) != 1
+        ):
+            return 0  # Each step is along one axis, so this is a plot's point.
+        if len(self.numbers) > self.most:
+            raise Cut
+        self.on_new_point()
+        self.last = entries
+        return self.numbers.setdefault(key, len(self.numbers))
+
+    def functions(self) -> tuple[Callable[..., Any], ...]:
+        gradients = [np.eye(3)[k % 3] * (1 + k % 7 / 8) * USUAL_GRADIENT for k in range(21)]
+
+        def probe_function(x: Any) -> Any:
+            return np.float64(-self._number(x)) if np.ndim(x) == 1 else np.zeros(np.shape(x)[1:])
+
+        def probe_function_derivative(x: Any) -> Array:
+            return np.array(gradients[self._number(x) % 21])
+
+        def probe_function_hessian(x: Any) -> Array:
+            return np.eye(3)
+
+        return probe_function, probe_function_derivative, probe_function_hessian

@@ -1,0 +1,152 @@
+"""One method of a submission, and what the assignment says that it should do."""
+
+import _thread
+import signal
+import threading
+import time
+import traceback
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from . import stand_in
+from .script import Array, Cut
+
+_PROBE_SECONDS = 8.0
+_deadline = [float("inf")]
+
+
+class Spec(NamedTuple):
+    condition: str
+    family: str  # Of the direction: steepest, newton or shifted.
+    search: str  # backtracking, bisection, or "" for the full step.
+    first_step: float
+    section: str  # Where the assignment gives the direction,
+    search_section: str  # and the step.
+    symbols: tuple[str, str, str] = ("alpha0", "rho", "c")  # The first step, the factor, Armijo's.
+
+
+SPECS = (
+    Spec(
+        "Backtracking", "steepest", "backtracking", 10, "section 2.1", "Algorithm 1 (section 2.1)"
+    ),
+    Spec(
+        "Bisection",
+        "steepest",
+        "bisection",
+        1,
+        "section 2.2",
+        "Algorithm 2 (section 2.2)",
+        ("t", "", "c1"),
+    ),
+    Spec("Pure", "newton", "", 1, "section 3.1", "section 3.1", ("t", "", "")),
+    Spec(
+        "Damped", "newton", "backtracking", 1, "section 3.2", "section 3.2", ("t", "beta", "alpha")
+    ),
+    Spec(
+        "Levenberg-Marquardt",
+        "shifted",
+        "",
+        1,
+        "Algorithm 3 (section 3.3)",
+        "Algorithm 3 (section 3.3)",
+        ("t", "", ""),
+    ),
+    Spec(
+        "Combined",
+        "shifted",
+        "backtracking",
+        10,
+        "Algorithm 4 (section 3.4)",
+        "Algorithm 1, which section 3.4 uses,",
+    ),
+)
+
+
+def function_name(spec: Spec) -> str:
+    return "steepest_descent" if spec.family == "steepest" else "newton_method"
+
+
+class Hang(Cut):
+    """The code ran on without asking for anything new."""
+
+
+class Outcome(NamedTuple):
+    how: str  # cut, returned, crashed, hung, or "drawing" for a crash after the run, in its plots.
+    value: Any = None
+    error: str = ""
+    start: Array | None = None  # The array that it was given, as it is afterwards.
+
+
+def watch_the_clock() -> None:
+    """A loop that calls nothing of ours is interrupted from another thread."""
+
+    def interrupt(*_: object) -> None:
+        if time.monotonic() > _deadline[0]:
+            _deadline[0] = float("inf")
+            raise Hang
+
+    def watch() -> None:
+        while threading.main_thread().is_alive():
+            time.sleep(0.1)
+            if time.monotonic() > _deadline[0]:
+                _thread.interrupt_main()
+
+    signal.signal(signal.SIGINT, interrupt)
+    threading.Thread(target=watch, daemon=True).start()
+
+
+@contextmanager
+def within(seconds: float) -> Iterator[None]:
+    _deadline[0] = time.monotonic() + seconds
+    try:
+        yield
+    finally:
+        _deadline[0] = float("inf")
+
+
+def described(error: BaseException) -> str:
+    """The error, with the last line of the submission that it passed through."""
+    frames = traceback.extract_tb(error.__traceback__)
+    places = [(frame.filename, frame.lineno) for frame in frames]
+    words = str(error)
+    if isinstance(error, SyntaxError):
+        places, words = [*places, (error.filename or "", error.lineno)], error.msg
+    own = [
+        (Path(name).name, line) for name, line in places if Path(name).is_relative_to(Path.cwd())
+    ]
+    where = "{}, line {}: ".format(*own[-1]) if own else ""
+    if isinstance(error, Hang):
+        return f"{where}it was still running at the time limit"
+    if isinstance(error, EOFError):
+        return f"{where}it asks for input, which a grader does not give"
+    return f"{where}{type(error).__name__}: {words:.200}".rstrip(": ")
+
+
+def call(
+    function: Callable[..., Any],
+    spec: Spec,
+    name: str,
+    script: Any,
+    seconds: float = _PROBE_SECONDS,
+) -> Outcome:
+    """The grader's call, by position, on a script's functions."""
+    start, given = script.start.x.copy(), script.functions()
+    script.on_new_point = stand_in.forget
+    stand_in.forget()
+    try:
+        with within(seconds), warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+            value = function(*given[: 2 if spec.family == "steepest" else 3], start, name)
+        return Outcome("returned", value, start=start)
+    except Hang as error:
+        return Outcome("hung", error=described(error), start=start)
+    except Cut:
+        return Outcome("cut", start=start)
+    except BaseException as error:  # Even exit() ends only this probe.
+        return Outcome(
+            "drawing" if stand_in.was_used() else "crashed", error, described(error), start
+        )
