@@ -1,6 +1,8 @@
 """Numbers, points and lists as they appear in sentences and tables."""
 
+import math
 from collections.abc import Iterable
+from fractions import Fraction
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,6 +11,14 @@ from numpy.typing import ArrayLike
 def fixed(value: float, decimals: int = 3) -> str:
     """With that many decimals and never a negative zero; in exponent form from a million."""
     return f"{value:z.{decimals}f}" if abs(value) < 1e6 else f"{value:.1e}"
+
+
+def as_fraction(value: float) -> Fraction | None:
+    """The short decimal or fraction that the float stands for, if there is one."""
+    if float(decimal := f"{value:.12g}") == value:
+        return Fraction(decimal)
+    nearest = Fraction(value).limit_denominator(10**4)
+    return nearest if abs(nearest - value) <= 4 * math.ulp(value) < 1e-11 else None
 
 
 def point(x: ArrayLike, digits: int = 6) -> str:

@@ -9,7 +9,7 @@ import shutil
 import numpy as np
 import pytest
 from recorded import AWKWARD, FILE, awkward_runs, probe, summary
-from support import ROOT, ROSENBROCK, Counted, hand_in, python
+from support import GENERAL, ROOT, ROSENBROCK, Counted, hand_in, python
 
 import algos
 import descentlab
@@ -134,7 +134,7 @@ def test_an_edit_to_algos_shows_in_the_table_and_not_in_the_library(tmp_path):
     assert ('"x": [0.0, 0.0]' in out, out.splitlines()[-1]) == (True, "1")
 
 
-@pytest.mark.parametrize("name", METHODS)
+@pytest.mark.parametrize("name", GENERAL)
 @pytest.mark.parametrize("tol", [None, 1e-6])
 def test_a_method_is_no_more_than_its_two_rules(name, tol):
     saddle = {

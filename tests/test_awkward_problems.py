@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from support import ROSENBROCK, TUNED, Counted, hand_in
+from support import GENERAL, ROSENBROCK, TUNED, Counted, hand_in
 
 from descentlab import METHODS, Backtracking, minimize
 from descentlab.methods.table import COURSE_NAMES
@@ -12,14 +12,14 @@ from descentlab.searches.fixed import unit_step
 
 pytestmark = pytest.mark.filterwarnings("error")
 
-CLIMBING = [name for name, method in METHODS.items() if method.traits.may_climb]
+CLIMBING = [name for name in GENERAL if METHODS[name].traits.may_climb]
 FULL_STEP = [name for name in METHODS if METHODS[name].step is unit_step and name not in CLIMBING]
-SEARCHING = [name for name in METHODS if name not in CLIMBING + FULL_STEP]
+SEARCHING = [name for name in GENERAL if name not in CLIMBING + FULL_STEP]
 LENGTHENING = [name for name in SEARCHING if not isinstance(METHODS[name].step, Backtracking)]
 TRUSTING = [name for name, method in METHODS.items() if method.traits.may_reject]
 
 
-def each(names=METHODS):
+def each(names=GENERAL):
     return pytest.mark.parametrize("method", list(names))
 
 
@@ -39,7 +39,7 @@ def on_bowl(method, x0=(3.0, 1.0), **changes):
     return minimize(x0=x0, method=method, **{"max_iter": 8} | BOWL | changes)
 
 
-@each()
+@each(METHODS)
 @pytest.mark.parametrize("value", [math.nan, math.inf])
 def test_not_finite_at_the_start(method, value):
     result = on_bowl(method, fun=lambda x: value)
@@ -74,7 +74,7 @@ def test_every_form_of_start(method):
     assert minimize(x0=3, method=method, **SQUARE).trace.x[0].tolist() == [3.0]
 
 
-@each()
+@each(METHODS)
 def test_bad_starts_and_tolerances_are_named(method):
     ragged, matrix = [[1, 2], [3]], [[1, 2], [3, 4]]
     for x0 in ([], ragged, matrix, [1j, 2], "12", ["1", "2"], None, [1, math.nan], [math.inf, 1]):
@@ -97,7 +97,7 @@ def test_harmless_return_shapes(method):
     assert minimize(x0=3, method=method, **SQUARE | {"hess": lambda x: np.array([2])}).success
 
 
-@each()
+@each(METHODS)
 @pytest.mark.parametrize(
     ("name", "value", "cause"),
     [
@@ -147,13 +147,13 @@ def test_negated_gradient(method, offset):
     assert "Check the gradient" in result.message
 
 
-@each()
+@each(METHODS)
 def test_start_at_the_minimum(method):
     result = minimize(x0=0, method=method, **SQUARE)
     assert (result.success, result.nit, result.kind) == (True, 0, "minimum")
 
 
-@each()
+@each(METHODS)
 def test_start_at_a_maximum(method):
     derivatives = {"jac": lambda x: -np.sin(x), "hess": lambda x: np.diag(-np.cos(x))}
     result = minimize(lambda x: np.cos(x).sum(), [0, 0], method=method, **derivatives)
@@ -292,7 +292,7 @@ def test_overflow_at_a_trial_point_shortens_the_step(method):
     assert result.x == pytest.approx([0.9], abs=1e-6)
 
 
-@each()
+@each(METHODS)
 def test_spelling_of_names(method):
     for spelling in (method.upper(), method.replace("-", "_"), f" {method.replace('-', ' ')}"):
         assert on_bowl(spelling, max_iter=0).method == method

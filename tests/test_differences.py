@@ -2,7 +2,7 @@ import math
 
 import numpy as np
 import pytest
-from support import ROSENBROCK
+from support import GENERAL, ROSENBROCK
 
 from descentlab import METHODS, check_derivatives, minimize
 from descentlab.course.cases import CASES
@@ -10,7 +10,7 @@ from descentlab.course.cases import CASES
 F, JAC, HESS = ROSENBROCK.values()
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", GENERAL)
 def test_every_method_runs_on_values_alone(method):
     result = minimize(lambda x: np.cosh(x[0] - 1) + (x[1] - x[0]) ** 2, [0.5, 2], method=method)
     assert result.success

@@ -6,7 +6,7 @@ import os
 import numpy as np
 import pytest
 import scipy.optimize
-from support import ROSENBROCK, Counted, strict_json
+from support import GENERAL, ROSENBROCK, Counted, strict_json
 
 from descentlab import METHODS, compare, explain, from_formula, minimize, step_table
 from descentlab.methods.table import ALIASES, SEARCHES
@@ -225,7 +225,7 @@ def test_a_long_search_is_elided():
     assert text.count("| Armijo") == 12
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", GENERAL)
 def test_showing_the_working_changes_nothing(method):
     options = {"x0": [-1.2, 1], "method": method, **ROSENBROCK}
     plain, table = minimize(max_iter=3, **options), step_table(iterations=3, **options)

@@ -2,9 +2,9 @@ import pickle
 
 import numpy as np
 import pytest
-from support import ROOT, ROSENBROCK, Counted, python
+from support import GENERAL, ROOT, ROSENBROCK, Counted, python
 
-from descentlab import METHODS, Method, Problem, StrongWolfe, minimize
+from descentlab import Method, Problem, StrongWolfe, minimize
 
 F, JAC, HESS = ROSENBROCK.values()
 
@@ -16,7 +16,7 @@ def test_args_reach_every_function(args):
     assert result.x.tolist() == [1, 2]
 
 
-@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("method", GENERAL)
 def test_jac_true_gives_the_same_iterates_without_repeating_a_point(method):
     both = Counted(lambda x: (F(x), JAC(x)))
     paired = minimize(both, [-1.2, 1], method=method, jac=True, max_iter=10)

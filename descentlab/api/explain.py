@@ -52,10 +52,11 @@ def _worked_run(
     fun: Function, x0: ArrayLike, method: Any, options: dict[str, Any], extras: Extras
 ) -> Record:
     problem = (fun if isinstance(fun, Problem) else Problem(fun)).starting_at(x0)
-    args, given = options.pop("args", ()), (options.pop(name, None) for name in ("jac", "hess"))
+    args, given = options.pop("args", ()), [options.pop(name, None) for name in ("jac", "hess")]
     functions = [*problem.functions(*given), options.pop("hessp", None)]
     *own, hessp = (bind(f, args) if callable(f) and is_given(f) else f for f in functions)
-    problem = Problem(
-        own[0], x0, own[1], own[2], problem.name, (), problem.variables, problem.maximise
-    )
+    if args or given != [None, None] or not problem.is_formula:
+        problem = Problem(
+            own[0], x0, own[1], own[2], problem.name, (), problem.variables, problem.maximise
+        )
     return run_one(Task(problem, method, "", options | {"hessp": hessp}, extras=extras))

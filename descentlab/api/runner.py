@@ -14,7 +14,9 @@ from ..core.problem import Problem
 from ..core.record import Record
 from ..core.solver import Method
 from ..core.vocabulary import MAX_ITER, Result
+from ..core.working import WorkedTrace
 from ..methods.table import find_method
+from .fractions import add_fractions
 from .plan import NO_EXTRAS, Extras, Plan
 from .sending import sendable
 from .workers import InlineExecutor, Progress, as_finished, worker_pool
@@ -36,7 +38,11 @@ class Task:
         return Plan(self.problem, self.problem.x0, options, self.extras)
 
     def run(self) -> Result:
-        return self.plan().execute()
+        plan = self.plan()
+        result = plan.execute()
+        if isinstance(result.trace, WorkedTrace):
+            add_fractions(self.problem, plan.method, result.trace.working)
+        return result
 
 
 def run_tasks(

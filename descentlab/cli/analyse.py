@@ -27,8 +27,20 @@ def add_arguments(parser: arguments.Parser) -> None:
     about = "the number of variables of a sum or a --function (2)"
     add("--size", type=arguments.number(1, MAX_VARIABLES), metavar="N", help=about)
     arguments.add_window_flag(parser)
-    add("--at", type=arguments.numbers, metavar="X", help="give f, g and H at this point")
-    add("--direction", type=arguments.numbers, metavar="D", help="and the derivative along this")
+    add(
+        "--at",
+        action=arguments.Once,
+        type=arguments.numbers,
+        metavar="X",
+        help="give f, g and H at this point",
+    )
+    add(
+        "--direction",
+        action=arguments.Once,
+        type=arguments.numbers,
+        metavar="D",
+        help="and the derivative along this",
+    )
     about = f"whatever is not settled by then is undecided ({TIME_LIMIT:g})"
     add(
         "--time-limit",
@@ -45,9 +57,7 @@ def run(flags: Namespace) -> int:
     text = flags.formula
     if flags.function:
         name = course.find_function(flags.function)
-        course.course_problem(
-            name, [0.0] * (flags.size or 2)
-        )  # Refuses a size that it cannot have.
+        course.course_problem(name, [0.0] * (flags.size or 2))  # Refuses a wrong size.
         text = course.FUNCTIONS[name].formula
     given = {
         name: getattr(flags, name) for name in ("size", "window", "at", "direction", "time_limit")

@@ -15,6 +15,7 @@ from . import console
 
 COMMANDS = {
     "solve": "minimise a formula, with exact derivatives",
+    "search": "search one variable or one line: golden section, Fibonacci and others",
     "analyse": "find and classify a formula's stationary points, with proofs",
     "map": "colour every start of a grid by where it ends",
     "study": "run one of the three studies",
@@ -56,6 +57,15 @@ class Parser(argparse.ArgumentParser):
 
     def _print_message(self, message: str, file: Any = None) -> None:
         console.show(message.rstrip())
+
+
+class Once(argparse.Action):
+    """A flag that would otherwise drop all its values but the last."""
+
+    def __call__(self, parser: Any, flags: Any, value: Any, name: str | None = None) -> None:
+        if getattr(flags, self.dest) not in (None, value):
+            raise ValueError(f"{name} is given two values, but this command takes one")
+        setattr(flags, self.dest, value)
 
 
 def join_starts(words: Sequence[str]) -> list[str]:
@@ -131,12 +141,17 @@ def add_window_flag(parser: Parser) -> None:
     parser.add_argument("--window", type=numbers, metavar="LOW,HIGH", help=about)
 
 
+def add_set_flag(parser: Parser, about: str) -> None:
+    parser.add_argument(
+        "--set", action="append", type=constant, default=[], metavar="NAME=VALUE", help=about
+    )
+
+
 def add_method_flags(parser: Parser, max_iter: int = MAX_ITER) -> None:
     add = parser.add_argument
     about = "or NAME+SEARCH; repeatable; default: the course's six"
     add("--method", action="append", metavar="NAME", help=about)
-    about = "a constant, for each method that has it; repeatable"
-    add("--set", action="append", type=constant, default=[], metavar="NAME=VALUE", help=about)
+    add_set_flag(parser, "a constant, for each method that has it; repeatable")
     about = "stop at this ||g|| (1e-6; without it, a tuned method confirms a minimum)"
     add("--tol", type=number(0, whole=False), help=about)
     add("--max-iter", type=number(0), metavar="N", help=f"iteration limit ({max_iter})")

@@ -9,9 +9,9 @@ from ..api.plan import Extras
 from ..api.runner import Task, run_tasks
 from ..api.workers import as_finished, worker_pool
 from ..core.problem import Problem
-from ..core.record import PlannedResult, Record
+from ..core.record import PlannedResult, Record, from_each_start
 from ..core.vocabulary import MAX_ITER, Status
-from ..course.grid import grid
+from ..course.grid import grid, require_few_runs
 from ..files import prepare_folder, write_atomically
 from ..methods.choice import CONDITIONS
 from ..views.explanation import Explanation, lacks_iteration
@@ -65,16 +65,24 @@ def run_grid(
     flags: Namespace,
     jobs: int | None,
     heading: str = "",
+    together: bool = False,
 ) -> list[Record]:
-    """The main job or `solve`: the chosen methods on these cases, under the flags for runs."""
+    """The main job or `solve`: the chosen methods on these cases, under the flags for runs.
+
+    With `together`, the cases are starts of one function, which share a table and a figure.
+    """
     k, limits = flags.explain, [n for n in (flags.max_iter, flags.iterations) if n is not None]
     options = {"max_iter": min(limits, default=MAX_ITER)}
     options |= {} if flags.tol is None else {"tol": flags.tol}
     extras = Extras(keep_working=flags.steps or k is not None, trials_of=k)
-    tasks = grid(cases, flags.method or CONDITIONS, dict(flags.set), extras, **options)
+    tasks = grid(cases, flags.method or CONDITIONS, flags.set, extras, **options)
+
+    if together:
+        require_few_runs(len(tasks))
 
     def describe(records: Sequence[Record], width: int) -> list[str]:
         blocks = [heading] if heading else []
+        records = from_each_start(records) if together else records
         blocks += [StepTable(run).text(width) for run in records if flags.steps]
         blocks += [_explained(run, k, width) for run in records if k is not None]
         return [*blocks, *summarise(records, width), misses(records, width)]

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 
 from ..core.record import Record
 from ..formula import Formula, from_formula
+from ..methods.table import find_method
+from ..one_line.search import METHODS as ONE_LINE_METHODS
 from ..views import plot_files, tables
 from ..views.layout import paragraph
 from . import arguments, console, formulas
@@ -19,6 +21,7 @@ EXAMPLES = (
     'solve "x^2 + 2y^2" --x0 2,1 --method steepest-exact --iterations 3 --steps',
     'solve "x^2 + 2y^2" --x0 2,1 --method cg-fr+armijo --set c1=0.25 --explain 0',
     'solve "0.5 x^T Q x - b^T x" --let Q="[2 1; 1 3]" --let b=1,0 --x0 0,0',
+    'solve "x^4 - 4xy + y^4" --x0 1,2 --x0 -1,0 --method damped',
     'solve "max 4x - x^2" --x0 0',
     'solve "f(v, u) = (u - 1)^2 + cosh v" --x0 "[2 3]" --json',
 )
@@ -28,23 +31,47 @@ _MAX_SHOWN_VARIABLES = 6
 
 def add_arguments(parser: arguments.Parser) -> None:
     formulas.add_formula_flags(parser)
-    parser.add_argument("--x0", type=arguments.start, help="the start, such as -1.2,1 (required)")
+    about = "the start, such as -1.2,1; required, and repeatable"
+    parser.add_argument("--x0", action="append", type=arguments.start, default=[], help=about)
     arguments.add_run_flags(parser)
     arguments.add_output_flags(parser)
 
 
 def run(flags: Namespace) -> int:
+    starts = list(dict.fromkeys(map(tuple, flags.x0)))
     with formulas.doubts_reported():
-        formula = from_formula(flags.formula, flags.x0, let=formulas.parameters(flags))
-    if flags.x0 is None:
-        raise ValueError(f"--x0 is required: give a start for {', '.join(formula.variables)}")
+        formula = from_formula(flags.formula, *starts[:1], let=formulas.parameters(flags))
+    hint = _search_hint(flags.method or ()) if len(formula.variables) == 1 else ""
+    if not starts:
+        raise ValueError(
+            f"--x0 is required: give a start for {', '.join(formula.variables)}"
+            + f". {hint}" * bool(hint)
+        )
 
     def describe(records: Sequence[Record], width: int) -> list[str]:
-        return [tables.details(records, width)]
+        return [tables.details(records, width), *[paragraph(f"{hint}.", width)] * bool(hint)]
 
     heading = _derivation(formula, console.width())
-    records = run_grid([(None, formula)], describe, plot_files.sheets, flags, 1, heading)
+    cases = [(None, formula.starting_at(start)) for start in starts]
+    together = len(starts) > 1
+    sheets = plot_files.shared_sheet if together else plot_files.sheets
+    records = run_grid(cases, describe, sheets, flags, 1, heading, together)
     return 1 if all(run.failed for run in records) else 0
+
+
+def _search_hint(methods: Sequence[str]) -> str:
+    """For a name that a problem sheet gives to a search on one variable. It may be no method."""
+    for name in (name.lower().strip().removesuffix("-section") for name in methods):
+        if name in ONE_LINE_METHODS:
+            hint = f"For {name} on one variable, use: search FORMULA --method {name} --bracket A,B"
+            try:
+                method = find_method(name)
+            except ValueError:
+                raise ValueError(f"solve has no method {name!r}. {hint}") from None
+            return (
+                f"Here {name} is the method {method.name}. {hint}" if method.name != name else hint
+            )
+    return ""
 
 
 def _derivation(formula: Formula, width: int) -> str:

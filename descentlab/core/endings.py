@@ -9,6 +9,7 @@ from enum import Enum
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
+from .mirror import WORDS
 from .vocabulary import Array, Kind, Status
 
 _NOTHING: Mapping[str, Any] = MappingProxyType({})
@@ -115,6 +116,10 @@ class Cause(Enum):
         Status.STALLED,
         "f is {higher} at the section's t = {t:.3g}. Reduce width or max_step",
     )
+    NOT_QUADRATIC = (
+        Status.STALLED,
+        "linear-cg needs a quadratic f, but the gradient of this one is not linear in x",
+    )
     RULES_OWN = Status.STALLED, "{words}"
 
     def __init__(self, status: Status, template: str) -> None:
@@ -157,6 +162,7 @@ class Remedy(Enum):
     OTHER_START = "Start elsewhere"
     DEFINED_START = "Start where it is defined"
     OTHER_METHOD = "Try another method"
+    NONLINEAR_CG = "Try cg-fr or cg-pr-plus"
     DOWNHILL = "Use one with g'd {less_than} 0"
     SHIFT = "Try Levenberg-Marquardt"
     COMBINED = "Try Combined, or another start"
@@ -193,20 +199,6 @@ class Stop(Exception):
         self.ending = Ending(cause, facts, remedy)
 
 
-# Each word when f is minimised, and when it is maximised.
-_WORDS = {
-    "minimum": ("minimum", "maximum"),
-    "maximum": ("maximum", "minimum"),
-    "minimiser": ("minimiser", "maximiser"),
-    "falls": ("falls", "rises"),
-    "rose": ("rose", "fell"),
-    "below": ("below", "above"),
-    "lower": ("lower", "higher"),
-    "higher": ("higher", "lower"),
-    "uphill": ("uphill", "downhill"),
-    "down": ("-g", "g"),
-    "less_than": ("<", ">"),
-}
 _SIGNED_FACTS = ("fun", "returned", "eigenvalue", "given_slope", "measured_slope", "jump")
 _OPTIONS = {name: name for name in ("max_iter", "max_evals", "max_trials", "max_reductions")}
 _SUGGESTS_A_MAXIMUM = (Cause.UNBOUNDED, Cause.BOTTOMLESS)
@@ -227,7 +219,7 @@ class Voice(NamedTuple):
         return f"{message} {WRITE_MAX}" if self.offers_max and wrong_way else message
 
     def words(self, ending: Ending) -> str:
-        fields = {word: forms[self.maximises] for word, forms in _WORDS.items()}
+        fields = {word: forms[self.maximises] for word, forms in WORDS.items()}
         fields |= {**_OPTIONS, **self.option_names, **ending.facts}
         if self.maximises:
             fields |= {name: 0 - ending.facts[name] for name in _SIGNED_FACTS if name in fields}

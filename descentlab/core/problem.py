@@ -1,5 +1,6 @@
 """A function bundled with its derivatives and a start."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, ClassVar, Self
@@ -9,6 +10,8 @@ from numpy.typing import ArrayLike
 
 from .batch import Batch
 from .vocabulary import Function, as_start
+
+ExactFunctions = Callable[[Any], tuple[Any, Any, Any]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +68,10 @@ class Problem:
 
     def batch(self) -> Batch | None:
         """The functions in a form that takes many points at once, if there is one."""
+        return None
+
+    def exact(self) -> ExactFunctions | None:
+        """f, g and H at a point of fractions, if they are rational."""
         return None
 
     def functions(self, jac: Any = None, hess: Any = None) -> tuple[Function, Any, Any]:

@@ -1,10 +1,11 @@
 """A finished run with what it was run on: all that tables and plots are given."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ..wording import point
 from .problem import Problem
 from .vocabulary import Array, Kind, Result
 from .working import WorkedTrace, Working
@@ -27,6 +28,7 @@ class Record:
     result: Result
     seconds: float
     case: int | None = None
+    shares_table: bool = False  # With other starts, so `method` names the start too.
 
     @property
     def path(self) -> Array:
@@ -63,3 +65,15 @@ def by_problem(records: Sequence[Record]) -> dict[Problem, list[Record]]:
     for record in records:
         groups.setdefault(record.problem, {}).setdefault(record.method, record)
     return {problem: list(group.values()) for problem, group in groups.items()}
+
+
+def from_each_start(records: Sequence[Record]) -> list[Record]:
+    """Runs of one function from several starts, with the start in each name."""
+    starts = {run.problem: point(run.problem.x0) for run in records}
+    if len(set(starts.values())) < len(starts):
+        starts = {own: f"({', '.join(map(repr, own.x0.tolist()))})" for own in starts}
+    names = [f"{run.method} from {starts[run.problem]}" for run in records]
+    return [
+        replace(run, method=name, result=replace(run.result, method=name), shares_table=True)
+        for run, name in zip(records, names, strict=True)
+    ]

@@ -13,6 +13,7 @@ class Inequality(NamedTuple):
     name: str
     left: str
     right: str
+    signed: bool = True  # Its sides change sign with f.
 
 
 class Test(NamedTuple):
@@ -27,6 +28,15 @@ class Test(NamedTuple):
         return self.left <= self.right
 
 
+class Cut(NamedTuple):
+    """One iteration of a search that shrinks a bracket."""
+
+    bracket: tuple[float, float]
+    points: tuple[float, ...]
+    values: tuple[float, ...]  # Of φ at two points, or of φ′ at one.
+    kept: tuple[float, float]
+
+
 @dataclass
 class Attempt:
     """One trial step of a search, with whatever was evaluated and tested there."""
@@ -39,7 +49,10 @@ class Attempt:
 
 @dataclass
 class Working:
-    """One iterate, and how the step from it was found. The last iterate has no step."""
+    """One iterate, and how the step from it was found. The last iterate has no step.
+
+    Its words are templates, and its quantities may be `Signed`: see `mirror`.
+    """
 
     x: Array
     fun: float
@@ -53,9 +66,12 @@ class Working:
     search: str = ""  # What gives t.
     conditions: tuple[Any, ...] = ()  # Those that an acceptable step meets.
     attempts: dict[float, Attempt] = field(default_factory=dict)
-    outcome: dict[str, Any] = field(default_factory=dict)  # What a ratio test found.
+    outcome: dict[str, Any] = field(default_factory=dict)  # What gives t, in place of trials.
+    cuts: list[Cut] = field(default_factory=list)
+    parts: dict[str, Array] = field(default_factory=dict)  # Vectors that add up to d.
     step: float = math.nan
     accepted: bool = True
+    exact: "Working | None" = None  # The same in fractions, as far as they are known.
 
     def attempt(self, t: float) -> Attempt:
         return self.attempts.setdefault(t, Attempt(t))

@@ -1,7 +1,9 @@
 """Every chosen method on every chosen problem, with the assignment's six run by `algos.py`."""
 
-from collections.abc import Iterable, Mapping
+import math
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from itertools import product
 from typing import Any
 
 from ..api.plan import NO_EXTRAS, Extras
@@ -12,23 +14,25 @@ from ..core.vocabulary import Kind, Result, Status, algos
 from ..methods.choice import CONDITIONS, course_label, own_constants
 from ..methods.table import find_method
 
+MAX_RUNS = 200  # Of a grid that several starts or values of a constant multiply.
+
 
 @dataclass(frozen=True, eq=False)
 class HandInTask(Task):
     """Makes the grader's call, so that an edit to `algos.py` shows in the table."""
 
     def run(self) -> Result:
-        problem, options = self.problem, self.options
+        problem, options, condition = self.problem, self.options, str(self.method)
         f, d_f, d2_f, x0 = problem.fun, problem.jac, problem.hess, problem.x0
         folder, algos.PLOT_FOLDER = algos.PLOT_FOLDER, None  # The flags decide what is drawn.
         try:
-            if self.label in CONDITIONS[:2]:
+            if condition in CONDITIONS[:2]:
                 result: Result = algos.steepest_descent(
-                    f, d_f, x0, self.label, d2_f=d2_f, full_output=True, **options
+                    f, d_f, x0, condition, d2_f=d2_f, full_output=True, **options
                 )
             else:
                 result = algos.newton_method(
-                    f, d_f, d2_f, x0, self.label, full_output=True, **options
+                    f, d_f, d2_f, x0, condition, full_output=True, **options
                 )
         finally:
             algos.PLOT_FOLDER = folder
@@ -38,22 +42,46 @@ class HandInTask(Task):
         return result
 
 
+def require_few_runs(count: int) -> None:
+    if count > MAX_RUNS:
+        raise ValueError(f"that makes {count:,} runs, and the limit is {MAX_RUNS}")
+
+
 def grid(
     cases: Iterable[tuple[int | None, Problem]],
     methods: Iterable[str] = CONDITIONS,
-    constants: Mapping[str, Any] | None = None,
+    constants: Iterable[tuple[str, Any]] = (),
     extras: Extras = NO_EXTRAS,
     **options: Any,
 ) -> list[Task]:
-    """A task per numbered problem and method. Each method gets those `constants` that it has."""
-    chosen = {label: find_method(label) for label in map(course_label, methods)}
-    own = {
-        label: options | found for label, found in own_constants(chosen, constants or {}).items()
-    }
+    """A task per numbered problem, method and value of each constant that the method has."""
+    cases = list(cases)
+    values: dict[str, dict[Any, None]] = {}
+    for name, value in constants:
+        values.setdefault(name, {})[value] = None
+    chosen = {name: find_method(name) for name in map(course_label, methods)}
+    own = own_constants(chosen, values)
+    count = sum(math.prod(map(len, found.values())) for found in own.values())
+    if count > len(own):
+        require_few_runs(count * len(cases))
+    variants = {}
+    for method, found in own.items():
+        for combination in product(*found.values()):
+            given = dict(zip(found, combination, strict=True))
+            varied = (f", {n}={_written(v)}" for n, v in given.items() if len(found[n]) > 1)
+            variants[method + "".join(varied)] = method, options | given
 
     def task(case: int | None, problem: Problem, label: str) -> Task:
+        method, given = variants[label]
         # Only the engine can show its working, or maximise. Its six have the same iterates.
-        plain = label in CONDITIONS and not (extras.keep_working or problem.maximise)
-        return (HandInTask if plain else Task)(problem, label, label, own[label], case, extras)
+        plain = method in CONDITIONS and not (extras.keep_working or problem.maximise)
+        return (HandInTask if plain else Task)(problem, method, label, given, case, extras)
 
-    return [task(case, problem, label) for case, problem in cases for label in chosen]
+    return [task(case, problem, label) for case, problem in cases for label in variants]
+
+
+def _written(value: Any) -> str:
+    """Short, unless that would make two values look alike."""
+    if not isinstance(value, float):
+        return str(value).lower()
+    return f"{value:g}" if float(f"{value:g}") == value else repr(value)

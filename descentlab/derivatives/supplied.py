@@ -8,8 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..core.checks import require_callables
+from ..core.iterate import Iterate, Setting
+from ..core.line import Line
 from ..core.objective import Objective
-from ..core.vocabulary import EPS, Array, Function, as_shape, norm
+from ..core.problem import Problem
+from ..core.vocabulary import EPS, FAR, Array, Function, as_shape, norm
 from . import differences, stencils
 from .scaling import Scaling, first_scaling
 
@@ -203,3 +206,12 @@ def wrap(
     if tol is None:
         return ScaledDifferences(*arguments)
     return BoundedDifferences(tol, step, *arguments)
+
+
+def line_through(problem: Problem, x: Array, direction: Array) -> Line:
+    """A line on the minimised function, outside any run and its counts."""
+    fun, jac, hess = problem.minimised()
+    objective = wrap(fun, (), jac, hess, tol=0.0)
+    value = objective.trial_value(x.copy())
+    setting = Setting(objective, lambda here: direction, floor=-FAR * max(1.0, abs(value)))
+    return Line(Iterate(setting, x, value, objective.trial_gradient(x.copy(), value)))

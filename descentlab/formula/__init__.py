@@ -9,7 +9,7 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from ..core.batch import Batch
-from ..core.problem import Problem
+from ..core.problem import ExactFunctions, Problem
 from ..core.vocabulary import as_start
 from ..extras import import_extra
 from .arrays import vector
@@ -49,6 +49,11 @@ class Formula(Problem):
 
     def batch(self) -> Batch | None:
         return self.compile_batch()
+
+    def exact(self) -> ExactFunctions | None:
+        from .rational import compile_exact
+
+        return compile_exact(self.reading.tree, self.variables)
 
 
 def from_formula(

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from ..core.checks import require_between, require_from
 from ..core.iterate import Iterate
+from ..core.mirror import Signed
 from ..core.solver import Rule, Traits
 from ..core.vocabulary import Array
 
@@ -26,6 +27,11 @@ class Momentum(Rule):
         """momentum·(x − x₋)."""
         return self.momentum * (here.x - (here.previous or here).x)
 
+    def added(self, here: Iterate, carried: Array, grad: Array) -> Array:
+        if here.working:
+            here.working.parts = {"momentum": carried, "gradient step": -self.step_size * grad}
+        return carried - self.step_size * grad
+
 
 @dataclass(frozen=True)
 class HeavyBall(Momentum):
@@ -34,8 +40,8 @@ class HeavyBall(Momentum):
     def __call__(self, here: Iterate) -> Array:
         carried = self.carried(here)
         terms = {"step_size": self.step_size, "momentum (x - previous x)": carried}
-        here.show("d = -step_size g + momentum (x - previous x)", terms)
-        return carried - self.step_size * here.grad
+        here.show("d = {minus}step_size g + momentum (x - previous x)", terms)
+        return self.added(here, carried, here.grad)
 
 
 @dataclass(frozen=True)
@@ -46,6 +52,10 @@ class Nesterov(Momentum):
         carried = self.carried(here)
         z = here.x + carried
         grad = here.gradient_at(z) if (z != here.x).any() else here.grad
-        terms = {"step_size": self.step_size, "z = x + momentum (x - previous x)": z, "g(z)": grad}
-        here.show("d = z - step_size g(z) - x", terms)
-        return carried - self.step_size * grad
+        terms = {
+            "step_size": self.step_size,
+            "z = x + momentum (x - previous x)": z,
+            "g(z)": Signed(grad),
+        }
+        here.show("d = {minus}step_size g(z) + (z - x)", terms)
+        return self.added(here, carried, grad)

@@ -7,6 +7,7 @@ import numpy as np
 from ..core.checks import require_between
 from ..core.endings import Stop
 from ..core.iterate import Iterate
+from ..core.mirror import Signed
 from ..core.solver import Rule, Traits
 from ..core.vocabulary import Array, Event, norm
 from .quasi_newton import DirectBFGS
@@ -24,13 +25,17 @@ class Newton(Rule):
         return solve_newton(here.hess, here.grad)
 
 
+def _lowest_eigenvalue(here: Iterate) -> float:
+    return float(np.linalg.eigvalsh(np.asarray(here.hess, float))[0])
+
+
 def _shifted_newton(here: Iterate, lowest: float, shift: float) -> Array:
-    hess, terms = here.hess, {"lowest eigenvalue of H": lowest, "shift": shift}
+    hess, terms = here.hess, {"{lowest} eigenvalue of H": Signed(lowest), "shift": shift}
     if shift:
         here.note(Event.SHIFTED)
         hess = hess + shift * np.eye(len(hess))
-    formula = "(H + shift I) d = -g" if shift else "H d = -g, with no shift"
-    here.show(formula, terms | ({"H + shift I": hess} if shift else {}), shift=shift)
+    formula = "(H {plus} shift I) d = -g" if shift else "H d = -g, with no shift"
+    here.show(formula, terms | ({"H {plus} shift I": Signed(hess)} if shift else {}), shift=shift)
     return solve_newton(hess, here.grad)
 
 
@@ -44,7 +49,7 @@ class LevenbergMarquardt(Newton):
         require_between("shift", self.shift, 0)
 
     def __call__(self, here: Iterate) -> Array:
-        lowest = float(np.linalg.eigvalsh(here.hess)[0])
+        lowest = _lowest_eigenvalue(here)
         return _shifted_newton(here, lowest, self.shift - lowest if lowest <= 0 else 0.0)
 
 
@@ -58,7 +63,7 @@ class ShiftedNewton(Newton):
         require_between("factor", self.factor, 1)
 
     def __call__(self, here: Iterate) -> Array:
-        lowest = float(np.linalg.eigvalsh(here.hess)[0])
+        lowest = _lowest_eigenvalue(here)
         return _shifted_newton(here, lowest, self.factor * -lowest if lowest < 0 else 0.0)
 
 
@@ -69,12 +74,12 @@ class HybridNewton(Newton):
     def __call__(self, here: Iterate) -> Array:
         hess = here.hess
         try:
-            np.linalg.cholesky(hess)
-            here.show("H d = -g, as H has a Cholesky factor")
+            np.linalg.cholesky(np.asarray(hess, float))
+            here.show("H d = -g, as {flipped}H has a Cholesky factor")
             return solve_newton(hess, here.grad)
         except (np.linalg.LinAlgError, Stop):
             here.note(Event.FELL_BACK)
-            here.show("d = -g, as H has no Cholesky factor")
+            here.show("d = {down}, as {flipped}H has no Cholesky factor")
             return -here.grad
 
 
@@ -105,5 +110,5 @@ class GlobalizedNewton(Rule):
         except Stop:
             pass  # H is singular, which is the other reason to fall back.
         here.note(Event.FELL_BACK)
-        here.show("d = -g, as H d = -g gives no direction that is steep enough")
+        here.show("d = {down}, as H d = -g gives no direction that is steep enough")
         return -g

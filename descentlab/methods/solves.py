@@ -10,8 +10,22 @@ from ..core.vocabulary import Array
 
 def solve_newton(hess: Array, grad: Array) -> Array:
     """Solve H d = −g."""
+    if hess.dtype == object:
+        return _eliminated(hess, -grad)
     with suppress(np.linalg.LinAlgError):
         d = np.linalg.solve(hess, -grad)
         if np.isfinite(d).all():
             return np.asarray(d, float)
     raise Stop(Cause.SINGULAR, Remedy.COMBINED)
+
+
+def _eliminated(matrix: Array, right: Array) -> Array:
+    """Gauss-Jordan elimination, for a replay in fractions, which NumPy does not solve."""
+    rows = np.column_stack((matrix, right))
+    for k in range(len(rows)):
+        pivot = k + int(np.abs(rows[k:, k]).argmax())
+        rows[[k, pivot]] = rows[[pivot, k]]
+        own = rows[k] / rows[k, k]
+        rows -= np.outer(rows[:, k], own)
+        rows[k] = own
+    return rows[:, -1]

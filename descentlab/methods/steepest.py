@@ -6,5 +6,5 @@ from ..core.vocabulary import Array
 
 def steepest(here: Iterate) -> Array:
     """d = −g."""
-    here.show("d = -g")
+    here.show("d = {down}")
     return -here.grad

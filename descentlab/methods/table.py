@@ -16,7 +16,7 @@ from ..searches.golden import GoldenSection
 from ..searches.goldstein import Goldstein
 from ..searches.secant import Secant
 from ..searches.wolfe import StrongWolfe
-from . import conjugate, momentum, newton, quasi_newton, trust_region, tuned
+from . import adaptive, conjugate, linear_cg, momentum, newton, quasi_newton, trust_region, tuned
 from .steepest import steepest
 
 SEARCHES: Mapping[str, Callable[[Line], float]] = {
@@ -83,6 +83,10 @@ FAMILIES: Mapping[str, tuple[Listing, ...]] = {
         _row("heavy-ball", momentum.HeavyBall(), unit_step, "Polyak's heavy ball"),
         _row("nesterov", momentum.Nesterov(), unit_step, "the gradient is taken a step ahead"),
     ),
+    "Adaptive steps": (
+        _row("adagrad", adaptive.AdaGrad(), unit_step, "steps shrink with the sum of g^2"),
+        _row("adam", adaptive.Adam(), unit_step, "running means of g and g^2"),
+    ),
     "Newton, H d = -g": (
         _row("pure-newton", newton.Newton(), unit_step, "t = 1"),
         _row("damped-newton", newton.Newton(), Backtracking(1.0), "Armijo steps from t = 1"),
@@ -105,9 +109,13 @@ FAMILIES: Mapping[str, tuple[Listing, ...]] = {
     "Conjugate gradients, with strong Wolfe steps": (
         _conjugate("cg-fr", conjugate.fletcher_reeves, "Fletcher-Reeves"),
         _conjugate("cg-pr", conjugate.polak_ribiere, "Polak-Ribiere"),
+        _conjugate("cg-pr-plus", conjugate.polak_ribiere_plus, "Polak-Ribiere, never below 0"),
         _conjugate("cg-dy", conjugate.dai_yuan, "Dai-Yuan"),
         _conjugate("cg-hs", conjugate.hestenes_stiefel, "Hestenes-Stiefel"),
         _conjugate("cg-hybrid", conjugate.hybrid, "the lesser of Dai-Yuan and Hestenes-Stiefel"),
+    ),
+    "Conjugate gradients for a quadratic": (
+        _row("linear-cg", linear_cg.LinearCG(), linear_cg.ResidualStep(), "t = r'r/d'Hd"),
     ),
     "Quasi-Newton, d = -M g, with strong Wolfe steps": (
         _row("qn-sr1", quasi_newton.SR1(), "wolfe", "the symmetric rank-one update"),
@@ -117,6 +125,12 @@ FAMILIES: Mapping[str, tuple[Listing, ...]] = {
     "Trust regions": (
         _row("trust-dogleg", trust_region.Dogleg(), trust_region.RatioTest(), "the dogleg step"),
         _row("trust-steihaug", trust_region.Steihaug(), trust_region.RatioTest(), "Steihaug's CG"),
+        _row(
+            "trust-region",
+            trust_region.ExactSubproblem(),
+            trust_region.RatioTest(),
+            "the subproblem solved exactly",
+        ),
     ),
     "Tuned": (
         Listing(tuned.BFGS, "the default with no Hessian"),

@@ -6,20 +6,34 @@ takes all of d or none of it, and adjusts the radius.
 
 import math
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..core.checks import require_between, require_from
 from ..core.iterate import Iterate
 from ..core.line import Line
+from ..core.mirror import Signed
 from ..core.solver import Rule, Traits
-from ..core.vocabulary import Array, norm
+from ..core.vocabulary import EPS, Array, norm
+
+_MAX_SECULAR_STEPS = 200
+_CAUCHY_INSIDE = "Cauchy point c = -(g'g/g'Hg) g"
+_CAUCHY_ON_BOUNDARY = "Cauchy point c = {minus}radius g/||g||"
 
 
 @dataclass
 class Region:
     radius: float = math.nan
     reached_boundary: bool = False
+
+
+class Solution(NamedTuple):
+    step: Array
+    on_boundary: bool
+    what: str
+    terms: dict[str, Any] | None = None
+    multiplier: float | None = None
 
 
 @dataclass(frozen=True)
@@ -31,17 +45,19 @@ class Subproblem(Rule):
     def check(self) -> None:
         require_between("radius", self.radius, 0)
 
-    def solve(self, hess: Array, g: Array, radius: float) -> tuple[Array, bool, str]:
-        """The step, whether it reached the boundary, and what it is."""
+    def solve(self, hess: Array, g: Array, radius: float) -> Solution:
         raise NotImplementedError
 
     def __call__(self, here: Iterate) -> Array:
         region = here.state(Region)
         if math.isnan(region.radius):
             region.radius = self.radius
-        d, region.reached_boundary, what = self.solve(here.hess, here.grad, region.radius)
-        here.show(f"d is {what}", {"radius": region.radius}, radius=region.radius)
-        return d
+        found = self.solve(here.hess, here.grad, region.radius)
+        region.reached_boundary = found.on_boundary
+        columns = {"radius": region.radius}
+        columns |= {} if found.multiplier is None else {"lambda": found.multiplier}
+        here.show(f"d is {found.what}", columns | (found.terms or {}), **columns)
+        return found.step
 
     def show_end(self, here: Iterate) -> None:
         if not math.isnan(radius := here.state(Region).radius):
@@ -60,44 +76,94 @@ def _crossings(z: Array, d: Array, radius: float) -> list[Array]:
 class Dogleg(Subproblem):
     """The dogleg step, or the Cauchy point if H is not positive definite."""
 
-    def solve(self, hess: Array, g: Array, radius: float) -> tuple[Array, bool, str]:
+    def solve(self, hess: Array, g: Array, radius: float) -> Solution:
         down = -g / norm(g)
         curvature = float(down @ hess @ down)
         cauchy_length = norm(g) / curvature if curvature > 0 else math.inf
         cauchy, cut = min(cauchy_length, radius) * down, cauchy_length >= radius
+        terms: dict[str, Any] = {"g'g": g @ g, "g'Hg": Signed(g @ hess @ g)}
+        terms[_CAUCHY_ON_BOUNDARY if cut else _CAUCHY_INSIDE] = cauchy
         try:
             np.linalg.cholesky(hess)
             newton = np.asarray(np.linalg.solve(hess, -g), float)
         except np.linalg.LinAlgError:
-            return cauchy, cut, "the Cauchy point, as H is not positive definite"
+            return Solution(cauchy, cut, "the Cauchy point, as H is not {positive} definite", terms)
+        terms |= {"Newton point n, from H n = -g": newton, "||n||": norm(newton)}
         if norm(newton) < radius:
-            return newton, False, "Newton's step, H d = -g, which lies inside the region"
+            return Solution(newton, False, "Newton's step, which lies inside the region", terms)
         if cut:
-            return cauchy, True, "along -g to the boundary, as the Cauchy point lies beyond it"
-        what = "where the leg from the Cauchy point to Newton's step meets the boundary"
-        return _crossings(cauchy, newton - cauchy, radius)[1], True, what
+            what = "along {down} to the boundary, as the model's {minimum} that way lies beyond it"
+            return Solution(cauchy, True, what, terms)
+        d = _crossings(cauchy, newton - cauchy, radius)[1]
+        terms["tau, from ||c + tau (n - c)|| = radius"] = norm(d - cauchy) / norm(newton - cauchy)
+        what = "c + tau (n - c), where the leg from the Cauchy point to Newton's meets the boundary"
+        return Solution(d, True, what, terms)
 
 
 @dataclass(frozen=True)
 class Steihaug(Subproblem):
     """Conjugate gradients on H d = −g, to a residual of min(0.5, √‖g‖)·‖g‖ or the boundary."""
 
-    def solve(self, hess: Array, g: Array, radius: float) -> tuple[Array, bool, str]:
+    def solve(self, hess: Array, g: Array, radius: float) -> Solution:
         goal = min(0.5, math.sqrt(norm(g))) * norm(g)
         z, r, p = np.zeros(g.size), g, -g
         for count in range(1, 10 * g.size + 1):  # n steps, but for rounding.
             steps, Hp = f"conjugate-gradient step {count} on H d = -g", hess @ p
             if not p @ Hp > 0:
                 best = min(_crossings(z, p, radius), key=lambda d: g @ d + d @ hess @ d / 2)
-                return best, True, f"on the boundary, as {steps} met curvature <= 0"
+                return Solution(
+                    best, True, f"on the boundary, as {steps} met curvature {{at_most}} 0"
+                )
             alpha = (r @ r) / (p @ Hp)
             if norm(z + alpha * p) >= radius:
-                return _crossings(z, p, radius)[1], True, f"where {steps} meets the boundary"
+                return Solution(
+                    _crossings(z, p, radius)[1], True, f"where {steps} meets the boundary"
+                )
             z, old, r = z + alpha * p, r, r + alpha * Hp
             if norm(r) < goal:
                 break
             p = -r + (r @ r) / (old @ old) * p
-        return z, False, f"the end of {steps}, with a residual of {norm(r):.3g}"
+        return Solution(z, False, f"the end of {steps}, with a residual of {norm(r):.3g}")
+
+
+@dataclass(frozen=True)
+class ExactSubproblem(Subproblem):
+    """(H + λI) d = −g with H + λI positive semidefinite, and λ = 0 or ‖d‖ = radius."""
+
+    def solve(self, hess: Array, g: Array, radius: float) -> Solution:
+        values, vectors = np.linalg.eigh(hess / 2 + hess.T / 2)
+        terms = {"{lowest} eigenvalue of H": Signed(values[0])}
+        least = max(0.0, -float(values[0]))
+        # Measured from the least λ, so that a root just beside that pole keeps its digits.
+        gaps, along = values + least, g @ vectors
+        extra = _secular_root(gaps, along, radius)
+        step = -np.divide(along, gaps + extra, out=np.zeros(g.size), where=along != 0)
+        if extra > 0:
+            what = "on the boundary: (H {plus} lambda I) d = -g, with ||d|| = radius"
+        elif least > 0:
+            step[0] = radius * math.sqrt(max(1 - (norm(step) / radius) ** 2, 0.0))
+            what = (
+                "the hard case: g has no part along the eigenvector of H's {lowest} eigenvalue, "
+                "so d solves (H {plus} lambda I) d = -g and follows that vector to the boundary"
+            )
+        else:
+            what = "Newton's step, H d = -g, which lies inside the region"
+        return Solution(vectors @ step, least + extra > 0, what, terms, least + extra)
+
+
+def _secular_root(gaps: Array, along: Array, radius: float) -> float:
+    """The least μ ≥ 0 with ‖along/(gaps + μ)‖ ≤ radius.
+
+    Newton's method on 1/‖d‖ (Moré and Sorensen, 1983), which rises to it from a lower bound.
+    """
+    gaps, along = gaps[along != 0], along[along != 0]
+    mu = float((np.abs(along) / radius - gaps).max(initial=0.0))
+    for _ in range(_MAX_SECULAR_STEPS):
+        step = along / (gaps + mu)
+        if not (length := norm(step)) > radius * (1 + 4 * EPS):
+            break
+        mu += (length / radius - 1) / float(((step / length) ** 2 / (gaps + mu)).sum())
+    return mu
 
 
 @dataclass(frozen=True)
@@ -129,8 +195,8 @@ class RatioTest(Rule):
         if here.working:
             here.working.columns |= {"rho": rho, "accepted": rho > self.eta}
             here.working.outcome = {
-                "predicted decrease = -(g'd + d'Hd/2)": predicted,
-                "actual decrease = f(x) - f(x + d)": actual,
+                "predicted {decrease} = {minus}(g'd + d'Hd/2)": predicted,
+                "actual {decrease} = {change_in_f}": actual,
                 "rho = actual/predicted": rho,
                 "next radius": region.radius,
             }

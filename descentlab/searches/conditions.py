@@ -7,9 +7,9 @@ from ..core.working import Inequality
 
 ARMIJO = Inequality("Armijo", "phi(t)", "phi(0) + c1 t phi'(0)")
 CURVATURE = Inequality("curvature", "c2 phi'(0)", "phi'(t)")
-STRONG_CURVATURE = Inequality("strong curvature", "|phi'(t)|", "c2 |phi'(0)|")
+STRONG_CURVATURE = Inequality("strong curvature", "|phi'(t)|", "c2 |phi'(0)|", signed=False)
 GOLDSTEIN_FLOOR = Inequality("not too short", "phi(0) + (1 - c1) t phi'(0)", "phi(t)")
-NO_RISE = Inequality("no rise", "phi(t)", "phi(0)")
+NO_RISE = Inequality("no {rise}", "phi(t)", "phi(0)")
 
 
 class Armijo(NamedTuple):

@@ -2,18 +2,22 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
 
 from ..core.line import Line
+from ..core.mirror import Signed
 from ..core.solver import Rule
 from ..core.vocabulary import EPS
-from ..core.working import Inequality
+from ..core.working import Working
 from .interpolation import Trial, cubic_minimum, secant_zero
 
 _STRIDE = 1.4  # Longer strides would step over a narrow first dip.
 _CAREFUL_STRIDES = 60  # Past this many they lengthen, so that a line with no bottom ends soon.
 _STRAIGHT = 0.1  # The walk starts where φ is its tangent, to within this share.
 _MAX_TRIALS = 600
-_FALLING = Inequality("still falling", "phi'(t)", "0")
+_LINEAR = 1e-8  # A φ′ this near a straight line, as a share of φ′(0), is that of a quadratic.
 
 
 @dataclass(frozen=True)
@@ -32,7 +36,10 @@ class Exact(Rule):
                 # A slope that has only underflowed marks no minimiser, so stop where the run would.
                 if finishing and trial.slope == 0 == line.slope(2 * t):
                     return finishing
-                return _close_in(line, low, trial)
+                t = _close_in(line, low, trial)
+                if line.here.working and line.here.working.keeps_trials:
+                    _show(line.here.working, line, low, trial, t)
+                return t
             if line.escapes(t):
                 return t
             finishing = finishing or (t if line.finishes(t) else 0.0)
@@ -40,14 +47,35 @@ class Exact(Rule):
         raise line.failure()
 
     def describe(self) -> str:
-        return "exact search: bracket the first minimum of phi, and solve phi'(t) = 0 there"
+        return "exact search: bracket the first {minimum} of phi, and solve phi'(t) = 0 there"
+
+
+def quadratic_ingredients(slope: Any, curvature: Any) -> dict[str, Any]:
+    return {"g'd": Signed(slope), "d'Hd": Signed(curvature), "t = -g'd/d'Hd": -slope / curvature}
+
+
+def _show(working: Working, line: Line, low: Trial, high: Trial, t: float) -> None:
+    """As it is done by hand, in place of the trials that found the bracket."""
+    first, curvature = line.slope(0), -line.slope(0) / (t or math.nan)
+    slopes = {own.t: own.slope for own in working.attempts.values() if own.slope is not None}
+    misses = (abs(first + own * curvature - slope) for own, slope in slopes.items())
+    if all(miss <= _LINEAR * abs(first) for miss in misses):
+        working.search = "exact search. f is quadratic along d, so phi'(t) = g'd + t d'Hd = 0"
+        working.outcome = quadratic_ingredients(first, curvature)
+    else:
+        working.outcome = {
+            "phi'(t)": "g(x + t d)'d",
+            "bracket": [low.t, high.t],
+            "phi' at its ends": Signed(np.array([low.slope, high.slope])),
+            "root t": t,
+            "phi' there": Signed(slopes.get(t, first)),
+        }
+    working.attempts = {}
 
 
 def _trial(line: Line, t: float) -> Trial:
     value = line.value(t)
     slope = line.slope(t) if value < math.inf else math.nan
-    if slope == slope:
-        line.holds(_FALLING, t, slope, 0.0)
     return Trial(t, value, slope)
 
 

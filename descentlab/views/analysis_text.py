@@ -10,9 +10,8 @@ import numpy as np
 from ..analysis.findings import Answer, AtPoint, Findings, Optimum, StationaryPoint, Written
 from ..core.problem import Problem
 from ..wording import counted, point
-from .json_runs import strict
 from .layout import paragraph, table
-from .numbers import quantity
+from .numbers import quantity, strict
 
 _MAX_LISTED = 40
 _MAX_WORKED = 12  # More points than this get a row each in a table.

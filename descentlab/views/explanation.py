@@ -4,18 +4,22 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ..core.mirror import Signed, for_f, worded
 from ..core.record import Record
-from ..core.working import Attempt
+from ..core.vocabulary import LEVEL
+from ..core.working import Attempt, Working
 from ..wording import counted
 from .layout import NARROWEST, paragraph, table
 from .notebook import text_and_picture
-from .numbers import quantity
+from .numbers import fractions, quantity
+from .search_text import cut_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MAX_TRIALS, _HEAD, _TAIL = 16, 6, 6
 _MAX_SHOWN_HESSIAN = 6
+_VALUES = ("f(x)", "f there")  # These get two more digits.
 
 
 def lacks_iteration(run: Record, k: int) -> str:
@@ -39,19 +43,17 @@ class Explanation:
         self.title = f"{run.method}{case}, iteration {k}"
 
     def text(self, width: int = NARROWEST) -> str:
-        blocks = [self._point(), self._direction(width), self._search(width), self._arrival()]
+        blocks = [self._point(), self._direction(), self._search(width), self._arrival()]
         k = self.iteration
         heading = f"{self.title}: from iterate {k} to iterate {k + 1}"
-        if self.problem.maximise:
-            heading += ". Maximising f is minimising -f, so g, H and phi below are those of -f"
         folded = [
-            "\n".join(paragraph(line, width, "      ") for line in block.splitlines())
+            "\n".join(paragraph(line, width, "      ") for line in self._worded(block).splitlines())
             for block in blocks
         ]
         return "\n\n".join([paragraph(heading, width), *folded])
 
     def figure(self) -> "Figure":
-        """φ(t) with the trials, or a trust region over the contours of f."""
+        """φ(t) with the trials, or a trust region or momentum over the contours of f."""
         from .drawing.figures import worked_step
 
         return worked_step(self.problem, self._working, self.title)
@@ -62,84 +64,110 @@ class Explanation:
     def _repr_html_(self) -> str:
         return text_and_picture(self.text(), self.figure())
 
-    def _users_value(self, fun: float) -> str:
-        return quantity(-fun if self.problem.maximise else fun, 8)
+    def _worded(self, template: str) -> str:
+        return worded(template, self.problem.maximise)
+
+    def _lines(self, heading: str, shown: dict[str, Any], exact: dict[str, Any]) -> str:
+        """Each quantity in the terms of f, and then as fractions if `exact` has them."""
+        lines, maximises = [heading], self.problem.maximise
+        for template, given in shown.items():
+            name, value = self._worded(template), for_f(given, maximises)
+            text = value if isinstance(value, str) else quantity(value, 8 if name in _VALUES else 6)
+            rows = [f"  {name} = " + row for row in text.splitlines()[:1]]
+            rows += [" " * (len(name) + 5) + row for row in text.splitlines()[1:]]
+            if beside := fractions(for_f(exact.get(template), maximises), value).splitlines():
+                signs = [" = ", *["   "] * (len(rows) - 1)]
+                rows = list(map("".join, zip(rows, signs, beside, strict=True)))
+            if len(rows) > 1 and len(rows[0]) > NARROWEST:  # A folded matrix cannot be read.
+                rows = [f"  {name} =", *(" " * 6 + row[len(name) + 5 :] for row in rows)]
+            lines += rows
+        return "\n".join(lines)
 
     def _point(self) -> str:
         working, problem = self._working, self.problem
-        shown: dict[str, Any] = {"x": working.x, "f(x)": self._users_value(working.fun)}
-        if problem.maximise:
-            shown["gradient of f"] = 0.0 - working.grad
-        shown["g"] = working.grad
         hess = working.hess
         if hess is None and callable(problem.hess) and working.x.size <= _MAX_SHOWN_HESSIAN:
             with np.errstate(all="ignore"):
                 given = problem.hess(working.x.copy()) @ np.eye(working.x.size)
             hess = np.atleast_2d(given) * (-1 if problem.maximise else 1)
-        return _lines("1. At the point", shown | ({} if hess is None else {"H": hess}))
 
-    def _direction(self, width: int) -> str:
+        def at_point(own: Working, hess: Any) -> dict[str, Any]:
+            shown = {"x": own.x, "f(x)": Signed(own.fun), "g": Signed(own.grad)}
+            return shown | ({} if hess is None else {"H": Signed(hess)})
+
+        exact = at_point(working.exact, working.exact.hess) if working.exact else {}
+        return self._lines("1. At the point", at_point(working, hess), exact)
+
+    def _direction(self) -> str:
+        def with_d(own: Working | None) -> dict[str, Any]:
+            if own is None or own.direction is None:
+                return {}
+            slope = Signed(own.grad @ own.direction)
+            return own.terms | {"d": own.direction, "phi'(0) = g'd": slope}
+
         working = self._working
-        assert working.direction is not None
-        shown = working.terms | {"d": working.direction}
-        shown["phi'(0) = g'd"] = float(working.grad @ working.direction)
-        return _lines(
-            f"2. The direction: {working.formula or 'd is from the direction rule'}", shown
-        )
+        heading = f"2. The direction: {working.formula or 'd is from the direction rule'}"
+        return self._lines(heading, with_d(working), with_d(working.exact))
 
     def _search(self, width: int) -> str:
-        working = self._working
+        working, maximises = self._working, self.problem.maximise
         heading = f"3. The step: {working.search or 't is from the step rule'}"
         if working.outcome:
-            return _lines(heading, working.outcome)
+            return self._lines(heading, working.outcome, (working.exact or working).outcome)
         attempts = list(working.attempts.values())
         if len(attempts) == 1 and not attempts[0].tests:
             return heading
-        tests = dict.fromkeys(test.inequality for attempt in attempts for test in attempt.tests)
-        sign = "-" * self.problem.maximise
-        lines = [heading, f"  phi(t) = {sign}f(x + t d), so phi(0) = {quantity(working.fun, 8)}"]
-        lines += [f"  {test.name}: {test.left} <= {test.right}" for test in tests]
-        numbered, note = list(enumerate(attempts, 1)), ""
-        rows = [row for number, attempt in numbered for row in _trial_rows(number, attempt)]
-        if len(attempts) > _MAX_TRIALS:
-            head, tail = (
-                [row for number, attempt in part for row in _trial_rows(number, attempt)]
-                for part in (numbered[:_HEAD], numbered[-_TAIL:])
+        start = quantity(for_f(Signed(working.fun), maximises), 8)
+        lines = [heading, f"  phi(t) = f(x + t d), so phi(0) = {start}"]
+        if working.cuts:
+            return "\n".join(
+                [*lines, cut_table(working.cuts, "phi", maximises, width, _MAX_TRIALS)]
             )
-            rows = [*head, ["..."] * 6, *tail]
+        tests = dict.fromkeys(test.inequality for attempt in attempts for test in attempt.tests)
+        for test in tests:
+            relation = "{at_most}" if test.signed else "<="
+            lines.append(f"  {test.name}: {test.left} {relation} {test.right}")
+        trials, note = [self._trial_rows(k, own) for k, own in enumerate(attempts, 1)], ""
+        if len(trials) > _MAX_TRIALS:
+            trials[_HEAD:-_TAIL] = [[["..."] * 6]]
             note = f"  Trials {_HEAD + 1} to {len(attempts) - _TAIL} are left out."
         headers = ["trial", "t", "test", "left", "right", "result"]
+        rows = [row for trial in trials for row in trial]
         return "\n".join(
             [*lines, table(note, headers, rows, width, left=("test", "result")).strip("\n")]
         )
 
+    def _trial_rows(self, number: int, attempt: Attempt) -> list[list[str]]:
+        rows, sign = [], -1 if self.problem.maximise else 1
+        for test in attempt.tests:
+            left, right = (side * (sign if test.inequality.signed else 1) for side in test[1:])
+            # Enough digits to show which side is the larger.
+            digits = next((d for d in (6, 9, 12) if f"{left:.{d}g}" != f"{right:.{d}g}"), 6)
+            name, result = self._worded(test.inequality.name), "passes" if test.passed else "fails"
+            rows.append(["", "", name, quantity(left, digits), quantity(right, digits), result])
+        if not rows and attempt.value is not None:
+            rows = [["", "", "phi(t)", quantity(sign * attempt.value), "", ""]]
+        elif not rows:
+            rows = [["", "", "phi'(t)", quantity(sign * (attempt.slope or 0.0)), "", ""]]
+        rows[0][:2] = str(number), quantity(attempt.t)
+        return rows
+
     def _arrival(self) -> str:
+        def arrived(own: Working | None, there: Working | None) -> dict[str, Any]:
+            if own is None or there is None:
+                return {}
+            return {"t": own.step, "x + t d": there.x, "f there": Signed(there.fun)}
+
         working, there = self._working, self._next
         if not working.accepted:
-            return _lines("4. The step is rejected, so x stays", {"x": there.x})
-        shown = {"t": working.step, "x + t d": there.x, "f there": self._users_value(there.fun)}
-        return _lines("4. The step is accepted, and gives the new x", shown)
-
-
-def _lines(heading: str, quantities: dict[str, Any]) -> str:
-    lines = [heading]
-    for name, value in quantities.items():
-        first, *others = (value if isinstance(value, str) else quantity(value)).splitlines()
-        lines += [f"  {name} = {first}", *(" " * (len(name) + 5) + line for line in others)]
-    return "\n".join(lines)
-
-
-def _trial_rows(number: int, attempt: Attempt) -> list[list[str]]:
-    rows = []
-    for test in attempt.tests:
-        # Enough digits to show which side is the larger.
-        digits = next((d for d in (6, 9, 12) if f"{test.left:.{d}g}" != f"{test.right:.{d}g}"), 6)
-        sides = quantity(test.left, digits), quantity(test.right, digits)
-        rows.append(["", "", test.inequality.name, *sides, "passes" if test.passed else "fails"])
-    if not rows:
-        known = (
-            ("phi(t)", attempt.value) if attempt.value is not None else ("phi'(t)", attempt.slope)
-        )
-        rows = [["", "", known[0], quantity(known[1]), "", ""]]
-    rows[0][:2] = str(number), quantity(attempt.t)
-    return rows
+            return self._lines("4. The step is rejected, so x stays", {"x": there.x}, {})
+        shown, exact = arrived(working, there), arrived(working.exact, there.exact)
+        if not there.fun - working.fun > LEVEL * abs(working.fun):
+            return self._lines("4. The step is accepted, and gives the new x", shown, exact)
+        sign = -1 if self.problem.maximise else 1
+        change = f"f {{rose}} from {sign * working.fun:.6g} to {sign * there.fun:.6g}."
+        why = "This method allows that: it takes its step without testing f there."
+        if any(attempt.tests for attempt in working.attempts.values()):
+            why = "The search allows that, as the step passes its tests above."
+        text = self._lines("4. The step is taken, and gives the new x", shown, exact)
+        return f"{text}\n  {change} {why}"

@@ -1,14 +1,12 @@
 """The JSON form of runs."""
 
 import json
-import math
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
 from ..core.record import Record
 from .explanation import Explanation, lacks_iteration
+from .numbers import strict
 from .steps import StepTable
 
 _PLAIN = ("nit", "nfev", "njev", "nhev", "status", "kind", "success", "message")
@@ -38,13 +36,3 @@ def _fields(run: Record, steps: bool, explain: int | None) -> dict[str, Any]:
         lacking = lacks_iteration(run, explain)
         fields["explanation"] = None if lacking else Explanation(run, explain).text()
     return fields
-
-
-def strict(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {name: strict(entry) for name, entry in value.items()}
-    if isinstance(value, np.ndarray | np.generic):
-        return strict(value.tolist())
-    if isinstance(value, list | tuple):
-        return [strict(entry) for entry in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value

@@ -1,5 +1,7 @@
-"""Vectors and matrices as they appear in tables and in worked steps."""
+"""Vectors and matrices as they appear in tables, worked steps and JSON."""
 
+import math
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -9,6 +11,7 @@ from ..wording import fixed
 
 _MAX_COORDINATES = 12
 _MAX_MATRIX_SIZE = 6
+_LONGEST_FRACTION = 9_999
 _SMALL_UNIT = 1e-2  # A variable that starts below this would lose its digits to fixed decimals.
 
 
@@ -36,6 +39,34 @@ def quantity(value: Any, digits: int = 6) -> str:
         return _bracketed([f"{entry:z.{digits}g}" for entry in array])
     if len(array) > _MAX_MATRIX_SIZE:
         return f"({len(array)} x {len(array)} matrix)"
-    cells = [[f"{entry:z.{digits}g}" for entry in row] for row in array]
+    return _aligned([[f"{entry:z.{digits}g}" for entry in row] for row in array])
+
+
+def fractions(exact: Any, rounded: Any) -> str:
+    """As fractions, or "" if they are long or say no more than six digits of `rounded` do."""
+    entries = np.ravel(exact).tolist()
+    if exact is None or not all(isinstance(v, Fraction | int) for v in entries):
+        return ""
+    short = all(max(abs(v.numerator), v.denominator) <= _LONGEST_FRACTION for v in entries)
+    if not short or [Fraction(f"{v:.6g}") for v in np.ravel(rounded).tolist()] == entries:
+        return ""
+    cells = np.array(list(map(str, entries))).reshape(np.shape(exact)).tolist()
+    if np.ndim(exact) < 2:
+        return _bracketed(cells) if np.ndim(exact) else str(cells)
+    return _aligned(cells)
+
+
+def _aligned(cells: list[list[str]]) -> str:
     sizes = [max(map(len, column)) for column in zip(*cells, strict=True)]
     return "\n".join(f"[{' '.join(map(str.rjust, row, sizes))}]" for row in cells)
+
+
+def strict(value: Any) -> Any:
+    """For JSON, in which a number that is not finite can only be null."""
+    if isinstance(value, dict):
+        return {name: strict(entry) for name, entry in value.items()}
+    if isinstance(value, np.ndarray | np.generic):
+        return strict(value.tolist())
+    if isinstance(value, list | tuple):
+        return [strict(entry) for entry in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value

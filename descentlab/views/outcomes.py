@@ -37,7 +37,7 @@ def _by_reason(runs: Sequence[Record], everything: Sequence[Record], width: int)
         rose = bool(result.fun > result.trace.fun[0])
         cause = result.message if result.status in _MANY_CAUSES else ""
         groups.setdefault((result.verdict, rose, cause), []).append(run)
-    several = len(by_problem(everything)) > 1
+    several = len(by_problem(everything)) > 1 and not everything[0].shares_table
     lines = []
     for (verdict, _, _), group in groups.items():
         lines.append(paragraph(f"- {verdict}: {_who(group, several)}", width, "  "))

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.record import Record, by_problem
+from ..core.record import Record, by_problem, from_each_start
 from ..core.vocabulary import Result, Trace
 from ..wording import listed, point
 from .tables import problem_title
@@ -18,25 +18,30 @@ from .tables import problem_title
 PlotFiles = dict[str, Callable[[], bytes]]
 
 _MAX_STEM = 120
+_MAX_PANELS = 9
 _HOMES = {"basin_map": "basins", "landscape": "landscape", "line_search": "brackets"}
 
 
-def image(file_format: str, figure_name: str, *arguments: Any) -> bytes:
+def image(file_format: str, figure_name: str, *arguments: Any, **options: Any) -> bytes:
     """Draw a figure from `drawing`. It goes by name to keep Matplotlib out of the caller."""
     from .drawing import canvas
 
     module = importlib.import_module(f"{__package__}.drawing.{_HOMES.get(figure_name, 'figures')}")
     with canvas.default_settings():
-        return canvas.render(getattr(module, figure_name)(*arguments), file_format)
+        return canvas.render(getattr(module, figure_name)(*arguments, **options), file_format)
 
 
 png = partial(image, "png")
 
 
-def sheet_of(runs: Sequence[Record], title: str) -> Callable[[], bytes]:
-    problem = runs[0].problem
+def sheet_of(runs: Sequence[Record], title: str, panels: Sequence[str] = ()) -> Callable[[], bytes]:
+    """Runs with the same name in `panels` share a panel. By default each has its own."""
+    problem, panels = runs[0].problem, panels or [run.method for run in runs]
+    if len(set(panels)) > _MAX_PANELS:  # The values of a method's constants then share one.
+        panels = [name.partition(",")[0] for name in panels]
     results = [_without_working(run.result) for run in runs]
-    return partial(png, "sheet", results, problem if problem.x0.size <= 2 else None, title)
+    drawn = problem if problem.x0.size <= 2 else None
+    return partial(png, "sheet", results, drawn, title, panels=panels)
 
 
 def _without_working(result: Result) -> Result:
@@ -57,13 +62,22 @@ def sheets(records: Sequence[Record], prefix: str = "") -> PlotFiles:
     return files
 
 
+def shared_sheet(records: Sequence[Record]) -> PlotFiles:
+    """One sheet for several starts of one function, with a panel per method."""
+    problem, starts = records[0].problem, [own.x0.tolist() for own in by_problem(records)]
+    name = f"{safe_stem(problem.name)}-from-{len(starts)}-starts-{_digest(repr(starts))}.png"
+    title = f"{problem.name} from {len(starts)} starts"
+    return {name: sheet_of(from_each_start(records), title, [run.method for run in records])}
+
+
 def worked_steps(records: Sequence[Record], k: int) -> PlotFiles:
     """The picture of iteration k, for each run that made it."""
     files: PlotFiles = {}
     for runs in by_problem(records).values():
         for run in runs:
             if k < run.result.nit:
-                name = f"{_stem(run)}-{run.method.lower()}-iteration-{k}.png"
+                method = run.method.lower().replace(", ", "-")
+                name = f"{_stem(run)}-{method}-iteration-{k}.png"
                 title = f"{problem_title(run)}: {run.method}, iteration {k}"
                 files[name] = partial(png, "worked_step", run.problem, run.working[k], title)
     return files

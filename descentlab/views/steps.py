@@ -2,9 +2,14 @@
 
 from typing import Any
 
+import numpy as np
+
+from ..core.mirror import worded
 from ..core.record import Record
-from .layout import NARROWEST, table
-from .numbers import quantity, vector
+from ..core.vocabulary import Event
+from .layout import NARROWEST, paragraph, table
+from .numbers import fractions, quantity, vector
+from .rates import rate_of_convergence
 
 _MAX_ROWS, _HEAD, _TAIL = 200, 50, 5
 _HEADERS = {"fun": "f", "grad": "g", "grad_norm": "||g||", "direction": "d", "step": "t"}
@@ -46,12 +51,37 @@ class StepTable:
         if nit > _MAX_ROWS:
             rows[_HEAD : nit - _TAIL + 1] = [{}]
             title += f" (rows {_HEAD} to {nit - _TAIL} are left out)"
-        cells = [[self._cell(name, row[name]) if row else "..." for name in names] for row in rows]
-        return table(title, [_HEADERS.get(name, name) for name in names], cells, width)
+        names += ["note"] * any(self._note(row["k"]) for row in rows if row)
+        cells = [self._cells(row, names) if row else ["..."] * len(names) for row in rows]
+        text = table(title, [_HEADERS.get(name, name) for name in names], cells, width)
+        rate = rate_of_convergence(self._run)
+        return f"{text}\n{paragraph(rate, width)}" if rate else text
+
+    def _note(self, k: int) -> str:
+        events, iterate = self.result.trace.events[k : k + 1], self._run.working[k]
+        if events and Event.RESET in events[0]:
+            return "restart"
+        if not (events and Event.FELL_BACK in events[0]):
+            return ""
+        if np.array_equal(np.asarray(iterate.direction), -iterate.grad):
+            return worded("fell back to {down}", self._run.problem.maximise)
+        return "fallback"
+
+    def _cells(self, row: dict[str, Any], names: list[str]) -> list[str]:
+        row, exact = row | {"note": self._note(row["k"])}, {}
+        if twin := self._run.working[row["k"]].exact:
+            sign = -1 if self._run.problem.maximise else 1
+            exact = {"x": twin.x, "fun": sign * twin.fun, "grad": sign * twin.grad}
+            exact |= {"direction": twin.direction, "step": twin.step, **twin.columns}
+        cells = []
+        for name in names:
+            beside = "" if row[name] is None else fractions(exact.get(name), row[name])
+            cells.append(self._cell(name, row[name]) + f"\n= {beside}" * bool(beside))
+        return cells
 
     def _cell(self, name: str, value: Any) -> str:
-        if value is None:
-            return ""
+        if value is None or isinstance(value, str):
+            return value or ""
         if name == "x":
             return vector(value, 6, self._run.problem.x0)
         if name == "grad_norm":

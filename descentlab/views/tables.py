@@ -9,6 +9,8 @@ from .numbers import vector
 
 
 def problem_title(run: Record) -> str:
+    if run.shares_table:
+        return run.problem.name
     case = "" if run.case is None else f"Case {run.case}: "
     return f"{case}{run.problem.name} from {point(run.problem.x0)}"
 
@@ -30,7 +32,7 @@ def rows_of_runs(records: Sequence[Record]) -> list[list[Record]]:
     """The runs grouped by case; unlike `by_problem`, this keeps a repeated case."""
     rows: dict[tuple[int | None, int], list[Record]] = {}
     for run in records:
-        rows.setdefault((run.case, id(run.problem)), []).append(run)
+        rows.setdefault((run.case, 0 if run.shares_table else id(run.problem)), []).append(run)
     return list(rows.values())
 
 

@@ -137,7 +137,7 @@ def _from_zip(path: Path, notes: list[str]) -> dict[PurePosixPath, bytes]:
 def _as_utf8(name: str, content: bytes, notes: list[str]) -> bytes:
     """The source, in an encoding that Python reads, as editors do not always save it."""
     encoding = next((own for mark, own in _BOMS if content.startswith(mark)), "")
-    if not encoding and b"\0" in content[:20]:
+    if not encoding and content[:20].count(0) > 5:  # UTF-16 with no mark.
         encoding = "utf-16-be" if content.startswith(b"\0") else "utf-16-le"
     if not encoding:
         try:

@@ -16,7 +16,7 @@ class DaiKou(TunedRule):
     d is scaled so that t = 1 would be exact if the curvature along the last step still held.
     """
 
-    formula = "d is a multiple of -g + beta (previous d), with Dai and Kou's beta"
+    formula = "d is a multiple of {down} + beta (previous d), with Dai and Kou's beta"
 
     def direction(self, here: Iterate, known: Learning) -> Array:
         age, g, s, y = known.model, known.g, known.s, known.y

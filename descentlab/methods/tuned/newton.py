@@ -51,11 +51,11 @@ class SaddleFreeNewton(TunedRule):
                     here.show("d is Newton's step, cut to twice the trusted length")
                     return d * (2 * radius / length)
         here.note(Event.SHIFTED)
-        here.show("d minimises, within the trusted length, the model with |H| for H")
+        here.show("d {minimises}, within the trusted length, the model with {flipped}|H| for H")
         eigenvalues, vectors = np.linalg.eigh(hess)
         coordinates = g.dot(vectors)
         if eigenvalues[0] < 0 and here.stationary:
-            here.show("d is the eigenvector of H's most negative eigenvalue")
+            here.show("d is the eigenvector of H's most {negative} eigenvalue")
             return np.asarray(vectors[:, 0] * (-radius if coordinates[0] > 0 else radius))
         return np.asarray(vectors.dot(_constrained_step(np.abs(eigenvalues), coordinates, radius)))
 

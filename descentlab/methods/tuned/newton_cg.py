@@ -92,7 +92,7 @@ def _conjugate_gradients(
             raise not_finite(here.setting.objective.hessian_name, Hp, "at x")
         if curvature <= 0:
             here.note(Event.SHIFTED)
-            here.show("d follows conjugate gradients on H d = -g, and then negative curvature")
+            here.show("d follows conjugate gradients on H d = -g, and then {negative} curvature")
             t = min(rz / -curvature if curvature else math.inf, max(radius, length) / norm(p))
             return d + t * p
         alpha = rz / curvature

@@ -65,7 +65,7 @@ class ScaledBFGS(TunedRule):
     """Self-scaling BFGS on the inverse Hessian, in O(n²) per iteration."""
 
     traits = Traits(tuned=True, dense=True)
-    formula = "d = -M g, with M from self-scaling BFGS updates"
+    formula = "d = {minus}M g, with M from self-scaling BFGS updates"
 
     def direction(self, here: Iterate, known: Learning) -> Array:
         model, before = known.model, here.previous
@@ -131,7 +131,7 @@ class LimitedMemoryBFGS(TunedRule):
 
     memory: int | None = None
 
-    formula = "d = -M g, with M from BFGS updates over the last few steps"
+    formula = "d = {minus}M g, with M from BFGS updates over the last few steps"
 
     def check(self) -> None:
         if self.memory is not None:

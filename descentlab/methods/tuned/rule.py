@@ -97,7 +97,7 @@ def _held_back(here: Iterate, known: Learning, step: Array) -> Array | None:
 
 def gradient_step(here: Iterate, known: Learning) -> Array:
     """−g, scaled by the curvature along the last step if that is known."""
-    here.show("d is a multiple of -g")
+    here.show("d is a multiple of {down}")
     g: Array = known.g
     if known.s is not None and (curvature := known.s.dot(known.y)) > 0:
         return g * float(-known.s.dot(known.s) / curvature)

@@ -1,13 +1,15 @@
 """The function behind a path: its contours in two variables, and its curve in one."""
 
 import math
+from collections.abc import Sequence
+from itertools import compress
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 
 from ...core.problem import Problem
-from ...core.vocabulary import Array, Result, as_shape, left_domain
+from ...core.vocabulary import LEVEL, Array, Result, as_shape, left_domain
 from .canvas import LARGEST
 
 _GRID = 90
@@ -15,9 +17,10 @@ _CURVE_POINTS = 500
 
 KIND_MARKERS = {"minimum": "o", "saddle": "X", "maximum": "^", "degenerate": "s", "converged": "d"}
 MINIMUM: dict[str, Any] = {"marker": "*", "mfc": "#F0E442", "mec": "0.2", "ms": 15, "ls": ""}
+LOCAL_MINIMUM = MINIMUM | {"mfc": "white", "ms": 12}
 
 
-def _sample(problem: Problem, points: Array) -> Array:
+def sample(problem: Problem, points: Array) -> Array:
     """f at each point, NaN where it is undefined."""
 
     def value(point: Array) -> float:
@@ -34,16 +37,28 @@ def _sample(problem: Problem, points: Array) -> Array:
     return np.where(np.abs(values) < LARGEST, values, math.nan)
 
 
-def _draw_minima(axes: Axes, points: Array) -> None:
-    axes.plot(*points.reshape(-1, 2).T, zorder=2, mew=0.6, **MINIMUM)
+def split_minima(problem: Problem) -> tuple[list[Array], list[Array]]:
+    """The known minima at which f is best, and those that are only local."""
+    if len(points := [np.array(own, float).ravel() for own in problem.minima]) < 2:
+        return points, []
+    values = sample(problem, np.array(points)) * (-1 if problem.maximise else 1)
+    slack = LEVEL * np.abs(values).max()
+    local = values > values.min() + slack
+    return list(compress(points, ~local)), list(compress(points, local))
+
+
+def _draw_minima(axes: Axes, places: Sequence[Any]) -> None:
+    for points, mark in zip(places, (MINIMUM, LOCAL_MINIMUM), strict=True):
+        if len(points):
+            axes.plot(*np.transpose(points), zorder=2, mew=0.6, **mark)
 
 
 class Contours:
     def __init__(self, problem: Problem, low: Array, high: Array) -> None:
-        self.minima = np.array(problem.minima, float)
+        self.minima = split_minima(problem)
         self.x, self.y = np.linspace(low, high, _GRID).T
         points = np.stack(np.meshgrid(self.x, self.y), axis=-1).reshape(-1, 2)
-        self.values = _sample(problem, points).reshape(_GRID, _GRID)
+        self.values = sample(problem, points).reshape(_GRID, _GRID)
         finite = self.values[np.isfinite(self.values)]
         # Quantiles spread the lines over the picture, however steep f is at its edges.
         shares = np.linspace(0.06, 0.97, 14) ** 2
@@ -68,9 +83,10 @@ class Contours:
 class Curve:
     def __init__(self, problem: Problem, low: Array, high: Array) -> None:
         self.x = np.linspace(low[0], high[0], _CURVE_POINTS)
-        self.values = _sample(problem, self.x[:, None])
-        minima = np.array(problem.minima, float).reshape(-1, 1)
-        self.minima = np.column_stack((minima, _sample(problem, minima)))
+        self.values = sample(problem, self.x[:, None])
+        self.minima = [
+            [(*x, *sample(problem, x[None])) for x in own] for own in split_minima(problem)
+        ]
 
     def draw(self, axes: Axes) -> None:
         axes.plot(self.x, self.values, color="0.6", linewidth=1.2, zorder=1)

@@ -11,6 +11,7 @@ import matplotlib
 from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 
+from ...core.vocabulary import Result
 from ...methods.table import COURSE_NAMES
 
 LARGEST = 1e150  # Axis arithmetic overflows well before the floats do.
@@ -60,6 +61,11 @@ STYLES = {
     "qn-bfgs": Style("#225522", ">", "-"),
     "trust-dogleg": Style("#663333", "h", "-"),
     "trust-steihaug": Style("#BB8800", "X", _DASH),
+    "trust-region": Style("#7744CC", "*", "-"),
+    "linear-cg": Style("#116677", "^", "-"),
+    "cg-pr-plus": Style("#779922", "<", _DASH),
+    "adagrad": Style("#AA5522", "d", "-"),
+    "adam": Style("#5566EE", ">", _DOT),
     "newton-cg": Style("#994455", "d", _DOT),
     "bfgs": Style("#4477AA", "o", "-"),
     "lbfgs": Style("#44AA99", "s", _DASH),
@@ -67,10 +73,20 @@ STYLES = {
     "newton": Style("#BB5566", "D", "-"),
 }
 STYLES |= {condition: STYLES[name] for name, condition in COURSE_NAMES.items()}
+_SPARE_COLORS = [
+    "#333333",
+    "#FF9944",
+    "#5555DD",
+    "#66BB55",
+    "#CC3377",
+    "#33BBEE",
+    "#997700",
+    "#999999",
+]
 _SPARE = [
     Style(color, marker, line)
-    for line in (_DASH, _DOT)
-    for color, marker in zip(("#333333", "#FF9944", "#5555DD", "#66BB55"), "d<>8", strict=True)
+    for line in (_DASH, _DOT, _BOTH, "-")
+    for color, marker in zip(_SPARE_COLORS, "d<>8^vsP", strict=True)
 ]
 
 
@@ -84,6 +100,11 @@ def styles_for(names: Sequence[str]) -> list[Style]:
             style, spares = _SPARE[spares % len(_SPARE)], spares + 1
         styles.append(style)
     return styles
+
+
+def outcome(result: Result) -> str:
+    """The verdict. A run shows a minimum to be a local one, and no more."""
+    return f"local {result.verdict}" if result.verdict in ("minimum", "maximum") else result.verdict
 
 
 class Sheet(Figure):

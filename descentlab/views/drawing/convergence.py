@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator, NullLocator, StrMethodFormatter
 
 from ...core.vocabulary import Array, Result, Status
 from ...wording import counted
-from .canvas import LARGEST, Style, styles_for
+from .canvas import LARGEST, Style, outcome, styles_for
 
 _DECADES = (0, *(10**k for k in range(10)))
 _WIDE = 1000  # A range of f that calls for a logarithmic axis.
@@ -72,7 +72,7 @@ def _decade(value: float, position: float) -> str:
 def legend_entries(results: Sequence[Result]) -> tuple[list[Line2D], list[str]]:
     styles = styles_for([result.method for result in results])
     handles = [Line2D([], [], markersize=5, **style._asdict()) for style in styles]
-    return handles, [f"{r.method}: {r.verdict}, {counted(r.nit, 'iteration')}" for r in results]
+    return handles, [f"{r.method}: {outcome(r)}, {counted(r.nit, 'iteration')}" for r in results]
 
 
 def _values_in_view(results: Sequence[Result], series: Sequence[Array]) -> Array:

@@ -15,6 +15,7 @@ from .canvas import Style, add_legend, new_figure, styles_for
 from .page import SCREEN_WIDTH, Page
 
 _PANELS_PER_ROW = 3
+_PANEL_HEIGHTS = {1: 0.4, 2: 0.32, 3: 0.24}  # Of the sheet's width, by the panels in a row.
 
 # Room for labels, in inches: left, right, above and below.
 _CURVE_MARGINS = 0.82, 0.2, 0.24, 0.5
@@ -28,18 +29,29 @@ def sheet(
     title: str = "",
     curves: bool = True,
     width: float = SCREEN_WIDTH,
+    panels: Sequence[str] = (),
 ) -> Figure:
-    """Convergence curves, unless turned off, above a path panel per result, given a problem."""
-    columns = min(len(results), _PANELS_PER_ROW)
-    rows = -(-len(results) // columns)
+    """Convergence curves, unless turned off, above a path panel per result, given a problem.
+
+    Results with the same name in `panels` share a panel.
+    """
+    groups: dict[Any, list[int]] = {}
+    for k, name in enumerate(panels or range(len(results))):
+        groups.setdefault(name, []).append(k)
+    columns = min(len(groups), _PANELS_PER_ROW)
+    rows = -(-len(groups) // columns)
     handles, labels = convergence.legend_entries(results)
     entry_width = 0.5 + 0.064 * min(max(map(len, labels)), 70)
-    legend_columns = max(1, min(columns, int(width / entry_width)))
+    legend_columns = max(1, min(len(results), _PANELS_PER_ROW, int(width / entry_width)))
     legend_height = 0.2 * -(-len(handles) // legend_columns) + 0.15
     curves_height = 0.29 * width + 0.1 if curves else 0.0
     if not curves and columns < _PANELS_PER_ROW:
         width *= 0.2 + 0.28 * columns
-    panel = width * (0.24 if curves or columns == _PANELS_PER_ROW else 0.65 / columns) + 0.85
+    panel = (
+        width
+        * (_PANEL_HEIGHTS[columns] if curves or columns == _PANELS_PER_ROW else 0.65 / columns)
+        + 0.85
+    )
     paths_height = 0.0 if problem is None else rows * panel + _LEGEND_LINE
     page = Page(width, curves_height + legend_height * curves + paths_height, title)
     if curves:
@@ -48,12 +60,12 @@ def sheet(
         convergence.draw_gradient_norms(right, results)
         page.legend(legend_height, (handles, labels), legend_columns)
     if problem is not None:
-        panels = []
+        places = []
         for row in range(rows):
-            count = min(columns, len(results) - row * columns)
-            panels += page.row(panel, columns, _PATH_MARGINS, count)
-        paths.draw_paths(panels, problem, results)
-        page.legend(_LEGEND_LINE, paths.legend_entries(problem), 3)
+            count = min(columns, len(groups) - row * columns)
+            places += page.row(panel, columns, _PATH_MARGINS, count)
+        paths.draw_paths(places, problem, results, groups)
+        page.legend(_LEGEND_LINE, paths.legend_entries(problem), 4)
     return page.finished()
 
 
@@ -62,8 +74,8 @@ def single_plot(kind: str, result: Result, problem: Problem, title: str) -> Figu
     page = Page(6.4, 4.1 + _LEGEND_LINE, title)
     (axes,) = page.row(4.1, 1, _PATH_MARGINS if kind == "cont" else _CURVE_MARGINS)
     if kind == "cont":
-        paths.draw_paths([axes], problem, [result])
-        page.legend(_LEGEND_LINE, paths.legend_entries(problem), 3)
+        paths.draw_paths([axes], problem, [result], {result.method: [0]})
+        page.legend(_LEGEND_LINE, paths.legend_entries(problem), 4)
     else:
         draw = convergence.draw_values if kind == "vals" else convergence.draw_gradient_norms
         draw(axes, [result])
@@ -74,9 +86,10 @@ def single_plot(kind: str, result: Result, problem: Problem, title: str) -> Figu
 def worked_step(problem: Problem, working: Working, title: str) -> Figure:
     """The picture that goes with an explained iteration."""
     region = "rho" in working.columns and "radius" in working.columns and working.x.size == 2
-    figure = new_figure(7.5, 6.2 if region else 5, title)
+    figure = new_figure(7.5, 6.2 if region or working.parts else 5, title)
     axes = figure.subplots()
-    (worked.draw_region if region else worked.draw_search)(axes, problem, working)
+    draw = worked.draw_parts if working.parts else worked.draw_search
+    (worked.draw_region if region else draw)(axes, problem, working)
     add_legend(figure, *axes.get_legend_handles_labels(), loc="outside lower center", ncols=3)
     return figure
 

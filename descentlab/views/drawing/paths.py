@@ -1,7 +1,7 @@
 """The iterates over the function: contours with arrows in two variables, a curve in one."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any
 
@@ -9,15 +9,19 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
+from ...core.mirror import worded
 from ...core.problem import Problem
 from ...core.vocabulary import MAX_TRACED_SIZE, Array, Result, Status
-from .backdrops import MINIMUM, Contours, Curve
-from .canvas import LARGEST, LITERAL, Style, styles_for, tidy
+from .backdrops import LOCAL_MINIMUM, MINIMUM, Contours, Curve, sample, split_minima
+from .canvas import LARGEST, LITERAL, Style, outcome, styles_for, tidy
 from .page import TicksInView
 
 _SHORTEST_ARROW = 0.045  # Of the panel's side; about the length of an arrow's head.
 _MAX_ARROWS = 200
 _ZOOM_BELOW = 0.2  # Of the common window.
+_WIDEST_PANEL = 1.5  # Of its height.
+_THIN = 0.02  # A path this narrow, beside its length, is a line on equal axes.
+_MATTERS = 0.05  # Of the change in f along a path: so much across it must be shown.
 
 _START: dict[str, Any] = {"marker": "o", "mfc": "white", "mec": "black", "ms": 6.5, "ls": ""}
 _END: dict[str, Any] = {"marker": "s", "mec": "black", "ms": 4.5, "mew": 0.7, "ls": ""}
@@ -34,9 +38,15 @@ def iterates(result: Result) -> Array:
     return np.clip(result.trace.x, -LARGEST, LARGEST)
 
 
-def draw_paths(panels: Sequence[Axes], problem: Problem, results: Sequence[Result]) -> None:
-    """One result on each panel, over a common window unless its path would be a speck there."""
-    common = _window(problem, results)
+def draw_paths(
+    panels: Sequence[Axes],
+    problem: Problem,
+    results: Sequence[Result],
+    groups: Mapping[Any, Sequence[int]],
+) -> None:
+    """A group of results on each panel, over a common window unless they would be a speck there."""
+    shape = _narrowed(panels) if results[0].x.size == 2 else None
+    common = _window(problem, results, shape)
 
     @cache  # Sampling f is the costly part, and runs with equal iterates zoom to the same box.
     def backdrop(low: tuple[float, ...], high: tuple[float, ...]) -> Curve | Contours:
@@ -44,32 +54,57 @@ def draw_paths(panels: Sequence[Axes], problem: Problem, results: Sequence[Resul
 
     styles = styles_for([result.method for result in results])
     names = problem.variables or ("x₁", "x₂")[: results[0].x.size]
-    for axes, result, style in zip(panels, results, styles, strict=True):
-        path, (low, high) = iterates(result), common
-        if 1e-6 < (np.ptp(path, axis=0) / (high - low)).max() < _ZOOM_BELOW:
-            (low, high), note = _box_around(path), " (zoomed)"
+    for axes, (name, group) in zip(panels, groups.items(), strict=True):
+        points, (low, high) = np.concatenate([iterates(results[k]) for k in group]), common
+        if 1e-6 < (np.ptp(points, axis=0) / (high - low)).max() < _ZOOM_BELOW:
+            (low, high), note = _box_around(problem, points, shape), " (zoomed)"
         else:
-            outside = np.asarray(((path < low) | (path > high)).any(axis=1))
+            outside = np.asarray(((points < low) | (points > high)).any(axis=1))
             note = " (ends off view)" if outside[-1] else " (leaves view)" if outside.any() else ""
         background = backdrop(tuple(low), tuple(high))
         background.draw(axes)
-        _draw_path(axes, background.place(path, result), style)
-        title = f"{tidy(result.method, 34)}\n{result.verdict}{note}"
-        axes.set_title(title, fontsize="medium", y=1, **LITERAL)
+        for k in group:
+            _draw_path(axes, background.place(iterates(results[k]), results[k]), styles[k])
+        if shape is not None and math.isclose(*(high - low) / shape, rel_tol=1e-3):
+            axes.set_aspect("equal")
+        elif shape is not None:
+            note += " (unequal axes)"
+        first = results[group[0]]
+        label, fate = (name, f"{len(group)} runs") if group[1:] else (first.method, outcome(first))
+        axes.set_title(f"{tidy(label, 40)}\n{fate}{note}", fontsize="medium", y=1, **LITERAL)
         axes.set_xlabel(tidy(names[0], 20), **LITERAL)
         axes.set_ylabel(tidy(names[1], 20) if names[1:] else "f", **LITERAL)
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_locator(TicksInView(5, steps=[1, 2, 5, 10]))
 
 
+def _narrowed(panels: Sequence[Axes]) -> Array:
+    """The panels' width and height, after any that is very wide has been made less so."""
+    inches = np.array(panels[0].figure.bbox.size) / panels[0].figure.dpi
+    for axes in panels:
+        left, bottom, across, up = axes.get_position().bounds
+        kept = min(across, _WIDEST_PANEL * up * inches[1] / inches[0])
+        axes.set_position((left + (across - kept) / 2, bottom, kept, up))
+    return np.array([kept * inches[0], up * inches[1]])
+
+
 def legend_entries(problem: Problem) -> tuple[list[Line2D], list[str]]:
     marks = {"start": _START, "end": _END | {"mfc": "0.6"}}
-    if len(problem.minima):
-        marks["true minimum"] = MINIMUM | {"ms": 11, "mew": 0.6}
-    return [Line2D([], [], **mark) for mark in marks.values()], list(marks)
+    best, others = split_minima(problem)
+    if len(best):
+        marks[f"{'{lowest}' if len(others) else 'true'} {{minimum}}"] = MINIMUM | {
+            "ms": 11,
+            "mew": 0.6,
+        }
+    if len(others):
+        marks["local {minimum}"] = LOCAL_MINIMUM | {"ms": 9, "mew": 0.6}
+    labels = [worded(label, problem.maximise) for label in marks]
+    return [Line2D([], [], **mark) for mark in marks.values()], labels
 
 
-def _window(problem: Problem, results: Sequence[Result]) -> tuple[Array, Array]:
+def _window(
+    problem: Problem, results: Sequence[Result], shape: Array | None
+) -> tuple[Array, Array]:
     """A box around starts, settled ends and minima, widened for excursions that stay near."""
     paths = [iterates(result) for result in results]
     anchors = [path[0] for path in paths] + [np.ravel(point) for point in problem.minima]
@@ -79,15 +114,27 @@ def _window(problem: Problem, results: Sequence[Result]) -> tuple[Array, Array]:
     span = float(np.ptp(core, axis=0).max()) or max(1.0, float(np.abs(core).max()))
     points = np.concatenate(paths)
     near = points[(np.abs(points - core.mean(axis=0)) <= 1.5 * span).all(axis=1)]
-    return _box_around(np.concatenate((core, near)), least=span)
+    return _box_around(problem, np.concatenate((core, near)), shape, least=span)
 
 
-def _box_around(points: Array, least: float = 0.0) -> tuple[Array, Array]:
-    """A box with a margin, in which no side is much shorter than the other or than `least`."""
+def _box_around(
+    problem: Problem, points: Array, shape: Array | None, least: float = 0.0
+) -> tuple[Array, Array]:
+    """A box with a margin, of the panel's `shape` unless equal axes would hide a variable."""
     centre, sides = (points.min(axis=0) + points.max(axis=0)) / 2, np.ptp(points, axis=0)
-    shortest = np.maximum(0.6 * max(least, sides.max()), 1e-9 * np.abs(centre))
-    half = 0.62 * np.maximum(sides, shortest)
-    return centre - half, centre + half
+    if not _hides_a_variable(problem, points[0], centre, sides):
+        sides = np.maximum(sides, max(0.6 * least, 1e-9 * np.abs(centre).max()))
+        sides = sides if shape is None else shape * (sides / shape).max()
+    return centre - 0.62 * sides, centre + 0.62 * sides
+
+
+def _hides_a_variable(problem: Problem, start: Array, centre: Array, sides: Array) -> bool:
+    """Whether one variable moves far less than the other, and yet changes f about as much."""
+    if not (sides.min() < _THIN * sides.max() and (sides > 1e-9 * np.abs(centre)).all()):
+        return False
+    values = sample(problem, np.array([start, *(start + np.diag(centre - start))]))
+    changes = np.abs(values[1:] - values[0])
+    return bool(changes[sides.argmin()] > _MATTERS * changes[sides.argmax()])
 
 
 def _draw_path(axes: Axes, path: Array, style: Style) -> None:

@@ -1,6 +1,8 @@
-"""The picture of one iteration: φ(t) with the trials, or a trust region over the contours."""
+"""The picture of one iteration: φ(t) with the trials, or its vectors over the contours."""
 
 import math
+from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -8,14 +10,13 @@ from matplotlib.axes import Axes
 from matplotlib.patches import Circle
 from matplotlib.ticker import ScalarFormatter
 
-from ...core.iterate import Iterate, Setting
 from ...core.line import Line
 from ...core.problem import Problem
 from ...core.vocabulary import Array, norm
 from ...core.working import Working
-from ...derivatives.supplied import wrap
+from ...derivatives.supplied import line_through
 from ...searches.conditions import Armijo, GoldsteinFloor
-from .backdrops import Contours
+from .backdrops import Contours, Curve
 from .canvas import LARGEST, LITERAL, tidy
 
 _POINTS = 400
@@ -28,15 +29,10 @@ class _Negated(ScalarFormatter):
         return super().__call__(-x, pos)
 
 
-def _line_of(problem: Problem, working: Working) -> Line:
-    """The run's line again, on the same functions, with calls that the run does not count."""
-    fun, jac, _ = problem.minimised()
-    setting = Setting(wrap(fun, (), jac, None, tol=0.0), lambda here: np.asarray(working.direction))
-    return Line(Iterate(setting, working.x, working.fun, working.grad))
-
-
 def draw_search(axes: Axes, problem: Problem, working: Working) -> None:
-    line, taken = _line_of(problem, working), working.step or 1.0
+    with np.errstate(all="ignore"):
+        line = line_through(problem, working.x, np.asarray(working.direction))
+    taken = working.step or 1.0
     trials = [attempt.t for attempt in working.attempts.values()]
     end = 1.1 * max(2 * taken, *(t for t in [*trials, 0] if t <= _SHOWN_STEPS * taken))
     ts = np.linspace(0, end, _POINTS)
@@ -98,7 +94,8 @@ def _number_trials(
             places.append(place)
             offset = (0, -15) if place[1] > 0.93 and upright else (0, 9)
             axes.annotate(str(number), (t, y), offset, textcoords="offset points", ha="center")
-    axes.plot([], [], "o", color="black", ms=4.5, label="trials, in order")
+    if trials:
+        axes.plot([], [], "o", color="black", ms=4.5, label="trials, in order")
     notes = [note] * any(height > limits[1] for _, _, height in shown)
     if hidden := len(trials) - len(shown):
         notes.append(f"{hidden} of {len(trials)} trials lie beyond the axis")
@@ -122,11 +119,45 @@ def draw_region(axes: Axes, problem: Problem, working: Working) -> None:
     region = f"trust region, radius {radius:.4g}" + " (fills the view)" * bool(radius > 1.4 * half)
     axes.add_patch(Circle((x[0], x[1]), radius, fc=(0, 0.62, 0.45, 0.1), ec=_GREEN, label=region))
     colour, fate = (_GREEN, "accepted") if working.accepted else (_RED, "rejected")
-    arrow = {"arrowstyle": "-|>", "color": colour, "linewidth": 2, "shrinkA": 0, "shrinkB": 0}
-    axes.annotate("", tuple(x + d), tuple(x), arrowprops=arrow)
-    axes.plot([], [], color=colour, lw=2, label=f"step, {fate}: ρ = {working.columns['rho']:.3g}")
-    axes.plot(*x, "o", mfc="white", mec="black", label="the point", zorder=5)
-    names = problem.variables or ("x₁", "x₂")
-    axes.set_xlabel(tidy(names[0], 20), **LITERAL)
-    axes.set_ylabel(tidy(names[1], 20), **LITERAL)
+    _arrow(axes, x, x + d, colour, f"step, {fate}: ρ = {working.columns['rho']:.3g}")
+    _finish(axes, x, problem.variables or ("x₁", "x₂"))
     axes.set_aspect("equal")
+
+
+def _arrow(axes: Axes, tail: Array, head: Array, colour: str, label: str) -> None:
+    look = {"arrowstyle": "-|>", "color": colour, "linewidth": 2, "shrinkA": 0, "shrinkB": 0}
+    if moves := bool((tail != head).any()):
+        axes.annotate("", tuple(head), tuple(tail), arrowprops=look)
+    axes.plot([], [], color=colour, lw=2, label=label + " (zero)" * (not moves))
+
+
+def _finish(axes: Axes, place: Array, names: Sequence[str]) -> None:
+    axes.plot(*place, "o", mfc="white", mec="black", label="the point", zorder=5)
+    axes.set_xlabel(tidy(names[0], 30), **LITERAL)
+    axes.set_ylabel(tidy(names[1], 30), **LITERAL)
+
+
+def draw_parts(axes: Axes, problem: Problem, working: Working) -> None:
+    """The momentum and the gradient step, tip to tail, and the step that they add up to."""
+    x, parts = working.x, np.array(list(working.parts.values()))
+    names = problem.variables or ("x₁", "x₂")[: x.size]
+    if x.size > 2:  # Drawn in the plane that the two span.
+        basis, whole = np.linalg.qr(parts[::-1].T)[0], problem
+        basis *= np.copysign(1, parts[-1] @ basis[:, 0])
+        problem = Problem(lambda z: whole.value(working.x + basis @ z), maximise=whole.maximise)
+        x, parts, names = np.zeros(2), parts @ basis, ("along the gradient step", "across it")
+    corners = np.vstack((x, x + np.cumsum(parts, axis=0)))
+    centre = (corners.min(axis=0) + corners.max(axis=0)) / 2
+    half = max(0.9 * np.ptp(corners, axis=0).max(), 1e-9 * norm(x)) or 1.0
+    (Curve if x.size == 1 else Contours)(problem, centre - half, centre + half).draw(axes)
+    arrows = [*pairwise(corners), (x, corners[-1])]
+    if x.size == 1:  # Side by side, since on one line they would hide each other.
+        height, gap = problem.value(x), 0.05 * np.ptp(axes.get_ylim())
+        arrows = [np.c_[own, [height - k * gap] * 2] for k, own in enumerate(arrows)]
+        x, names = np.r_[x, height], (names[0], "f")
+    else:
+        axes.set_aspect("equal")
+    labels = [*working.parts, "their sum, the step"]
+    for (tail, head), colour, label in zip(arrows, (_RED, _BLUE, _GREEN), labels, strict=True):
+        _arrow(axes, tail, head, colour, label)
+    _finish(axes, x, names)

@@ -1,0 +1,126 @@
+"""A textbook run's first steps again, by the same rules in exact arithmetic.
+
+A fraction is shown only if this replay gives it: 0.333333 may as well be on its way to 1/3.
+"""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import fields, replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from .. import methods
+from ..core.endings import Stop
+from ..core.iterate import Iterate, Setting
+from ..core.objective import Objective, Operator
+from ..core.problem import ExactFunctions, Problem
+from ..core.solver import Method
+from ..core.vocabulary import Array, norm
+from ..core.working import Working
+from ..methods.linear_cg import ResidualStep
+from ..searches.backtracking import Backtracking
+from ..searches.bisection import Bisection
+from ..searches.exact import Exact, quadratic_ingredients
+from ..searches.fixed import Fixed, UnitStep
+from ..searches.goldstein import Goldstein
+from ..wording import as_fraction
+
+_MAX_STEPS = 30
+_LONGEST = 10**30  # Past such a denominator, no later fraction is likely to be short.
+_AGREEMENT = 1e-9  # Of the run's numbers with the exact ones, as a share of their size.
+_STEPS_FROM_CONSTANTS = (UnitStep, Fixed, Backtracking, Bisection, Goldstein)
+
+
+class _Inexact(ArithmeticError):
+    """The step holds a root, a rounded number, or a choice that the run did not make."""
+
+
+class _ExactObjective(Objective):
+    def __init__(self, at: ExactFunctions, sign: int) -> None:
+        super().__init__(at, at, at, None, np.inf)
+        self._at, self._sign = at, sign
+
+    def at(self, x: Array) -> tuple[Any, ...]:
+        return tuple(self._sign * part for part in self._at(x))
+
+    def trial_gradient(self, x: Array, fun: float | None = None) -> Array:
+        return np.asarray(self.at(_rational(x))[1])
+
+    def hessian_operator(self, x: Array, fun: float, grad: Array) -> Operator:
+        return Operator(self.at(x)[2].dot)
+
+
+def _exact(value: float) -> Fraction:
+    if (found := as_fraction(value)) is None:
+        raise _Inexact
+    return found
+
+
+def _rational(values: Array) -> Array:
+    return np.array([v if isinstance(v, Fraction) else _exact(v) for v in values.tolist()])
+
+
+def _with_exact_constants(rule: Any) -> Callable[[Iterate], Any]:
+    constants = (
+        {f.name: getattr(rule, f.name) for f in fields(rule)} if hasattr(rule, "check") else {}
+    )
+    exact = {name: _exact(value) for name, value in constants.items() if isinstance(value, float)}
+    found: Callable[[Iterate], Any] = replace(rule, **exact) if exact else rule
+    return found
+
+
+def _is_textbook(method: Method) -> bool:
+    """A user's rule is never called again, since it may count or print."""
+    rules = [method.direction, getattr(method.direction, "beta", method.direction)]
+    return all(
+        getattr(rule, "__module__", "").rpartition(".")[0] == methods.__name__ for rule in rules
+    )
+
+
+def add_fractions(problem: Problem, method: Method, working: Sequence[Working]) -> None:
+    """Give each `Working` its `exact` twin, for as long as the replay agrees with the run."""
+    if not (_is_textbook(method) and (functions := problem.exact())):
+        return
+    objective = _ExactObjective(functions, -1 if problem.maximise else 1)
+    with suppress(ArithmeticError, TypeError, ValueError, Stop):  # NumPy refuses most fractions.
+        setting = Setting(objective, _with_exact_constants(method.direction))
+        x, before = _rational(working[0].x), None
+        for own in working[:_MAX_STEPS]:
+            fun, grad, hess = objective.at(x)
+            here = Iterate(setting, x, fun, grad)
+            here.known_hess, here.previous = hess, before
+            own.exact = here.working = Working(x, fun, grad, hess=hess)
+            if own.direction is None:
+                method.show_end(here)
+                return
+            x, before = _replayed_step(method, objective, here, own), here
+
+
+def _replayed_step(
+    method: Method, objective: _ExactObjective, here: Iterate, own: Working
+) -> Array:
+    twin = here.working
+    assert twin is not None and own.direction is not None
+    d = np.asarray(here.setting.direction_rule(here))
+    agrees = norm(d.astype(float) - own.direction) <= _AGREEMENT * norm(own.direction)
+    if not (agrees and all(isinstance(v, Fraction) and v.denominator < _LONGEST for v in d)):
+        twin.terms, twin.columns = {}, {}
+        raise _Inexact
+    twin.direction = here.known_direction = d
+    if isinstance(method.step, _STEPS_FROM_CONSTANTS):
+        t: Any = _exact(own.step)
+    else:  # Any other search counts only if it lands on the zero of φ′.
+        slope, curvature = here.grad @ d, d @ here.hess @ d
+        t = -slope / curvature if curvature else 0
+        if objective.at(here.x + t * d)[1] @ d != 0:
+            t = Fraction(own.step).limit_denominator(10**4)
+        if objective.at(here.x + t * d)[1] @ d != 0 or abs(t - own.step) > _AGREEMENT * own.step:
+            raise _Inexact
+        if isinstance(method.step, ResidualStep):
+            twin.outcome = method.step.ingredients(here)
+        elif isinstance(method.step, Exact):
+            twin.outcome = quadratic_ingredients(slope, curvature)
+    twin.step = here.step = t
+    return np.asarray(here.x + t * d)

@@ -1,0 +1,53 @@
+"""f, g and H in exact arithmetic, for a formula that needs only + − × ÷."""
+
+from fractions import Fraction
+from functools import partial
+from typing import Any
+
+import numpy as np
+import sympy
+
+from ..core.problem import ExactFunctions
+from ..wording import as_fraction
+from . import symbolic
+from .tree import Node, walk
+
+_MAX_VARIABLES = 6  # The working shows no larger matrix.
+_MAX_NODES = 1_000
+
+
+def compile_exact(root: Node, variables: tuple[str, ...]) -> ExactFunctions | None:
+    nodes = list(walk(root))
+    if len(variables) > _MAX_VARIABLES or len(nodes) > _MAX_NODES:
+        return None
+    if any(node.kind == "number" and as_fraction(float(node.text)) is None for node in nodes):
+        return None
+    expression = symbolic.build(_with_quotients(root))
+    symbols = [sympy.Symbol(name) for name in variables]
+    if expression.atoms(sympy.Function) or expression.free_symbols - set(symbols):
+        return None
+    return partial(_values, symbols, expression, *symbolic.derivatives(expression, symbols))
+
+
+def _with_quotients(node: Node) -> Node:
+    """A parameter that was given as 1/3 has become 0.3333333333333333."""
+    if node.kind != "number" or (exact := as_fraction(float(node.text))) is None:
+        return node._replace(children=tuple(map(_with_quotients, node.children)))
+    top, bottom = (node._replace(text=str(part)) for part in exact.as_integer_ratio())
+    return Node("product", node.column, "", (top, Node("reciprocal", node.column, "", (bottom,))))
+
+
+def _values(symbols: Any, value: Any, gradient: Any, upper: Any, x: Any) -> tuple[Any, Any, Any]:
+    point = {
+        name: sympy.Rational(*v.as_integer_ratio()) for name, v in zip(symbols, x, strict=True)
+    }
+
+    def at(expression: Any) -> Fraction:
+        if not (found := expression.xreplace(point)).is_Rational:
+            raise ZeroDivisionError
+        return Fraction(int(found.p), int(found.q))
+
+    hessian = np.full((len(x), len(x)), Fraction(0))
+    for (i, j), entry in upper.items():
+        hessian[i, j] = hessian[j, i] = at(entry)
+    return at(value), np.array([at(entry) for entry in gradient]), hessian
