@@ -12,10 +12,10 @@ from ..core.batch import Batch
 from ..core.problem import ExactFunctions, Problem
 from ..core.vocabulary import as_start
 from ..extras import import_extra
-from .arrays import vector
 from .limits import MAX_VARIABLES, FormulaError, FormulaWarning
-from .reading import Reading, read
-from .reading import constant as read_number
+from .reading.arrays import vector
+from .reading.steps import Reading, read
+from .reading.steps import constant as read_number
 from .tree import Node
 from .vocabulary import FUNCTIONS
 
@@ -51,7 +51,7 @@ class Formula(Problem):
         return self.compile_batch()
 
     def exact(self) -> ExactFunctions | None:
-        from .rational import compile_exact
+        from .evaluating.rational import compile_exact
 
         return compile_exact(self.reading.tree, self.variables)
 
@@ -75,7 +75,7 @@ def from_formula(
     try:
         reading = read(text, let, size)
         import_extra("sympy", "formula", "Differentiating a formula")
-        from .calculus import Calculus
+        from .differentiating.calculus import Calculus
 
         calculus = Calculus(reading.tree, reading.variables)
     except FormulaError as error:

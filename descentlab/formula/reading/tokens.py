@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from .limits import FormulaError
+from ..limits import FormulaError
 from .source import Source
 
 

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from ..core.vocabulary import Array
+from ...core.vocabulary import Array
+from ..limits import MAX_ENTRIES, FormulaError
 from .arrays import rows
-from .limits import MAX_ENTRIES, FormulaError
 from .names import canonical, kind_of
 
 _NAME = re.compile(r"[^\W\d_]+(?:[0-9]+|_[^\W\d_]+)?")

@@ -2,7 +2,7 @@
 
 import re
 
-from .limits import FormulaError
+from ..limits import FormulaError
 from .names import kind_of, stem_of
 from .tokens import Token
 

@@ -4,11 +4,11 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from ..core.vocabulary import Array
+from ...core.vocabulary import Array
+from ..limits import MAX_TERMS, FormulaError, how_to_set, over_limit
+from ..tree import Node, check_constants, render, walk
 from . import blocks
 from .blocks import Block, number
-from .limits import MAX_TERMS, FormulaError, how_to_set, over_limit
-from .tree import Node, check_constants, render, walk
 
 Indices = Mapping[str, int]
 _SERIES = {"∑": "sum", "∏": "product"}

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
-from ..core.batch import Batch
-from ..core.vocabulary import Array
+from ...core.batch import Batch
+from ...core.vocabulary import Array
+from ..vocabulary import WITH_NUMPY
 from .evaluator import Program
 from .precise import Precise
-from .vocabulary import WITH_NUMPY
 
 
 def _whole_power(base: Any, exponent: int) -> Any:

@@ -7,18 +7,18 @@ from functools import partial
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+from ..expanding.variables import Roles
+from ..limits import MAX_HESSIAN_SIZE, MAX_LENGTH, FormulaError, over_limit
+from ..tree import Node, check_constants, hessian_size, render, walk
 from .goal import split_goal
 from .header import split_header, vector_of
 from .latex import without_latex
-from .limits import MAX_HESSIAN_SIZE, MAX_LENGTH, FormulaError, over_limit
 from .names import canonical, resolve, stem_of
 from .notation import SIZES, with_named_subscripts, with_plain_sums, with_plain_transposes
 from .parameters import Parameters
 from .parser import parse
 from .source import plain_characters
 from .tokens import Token, tokenize
-from .tree import Node, check_constants, hessian_size, render, walk
-from .variables import Roles
 
 # Any closing bracket but that of a lone symbol, since nobody prints (x)².
 _RAISED_BRACKET = r"(?:(?<!\(\w)[)\]]|[^\W\d]\(\w\))$"

@@ -15,9 +15,9 @@ import sympy
 from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
-from .limits import FormulaError
-from .tree import Node, check_exponent, render
-from .vocabulary import FUNCTIONS
+from ..limits import FormulaError
+from ..tree import Node, check_exponent, render
+from ..vocabulary import FUNCTIONS
 
 Expr = Any  # SymPy has no type annotations.
 

@@ -1,8 +1,8 @@
 """Recursive descent over the grammar in docs/formulas.md."""
 
-from .limits import MAX_NESTING, FormulaError, ambiguous
+from ..limits import MAX_NESTING, FormulaError, ambiguous
+from ..tree import Node, render, walk
 from .tokens import Token
-from .tree import Node, render, walk
 
 _CLOSER = {"(": ")", "[": "]", "{": "}"}
 _LEAVES = ("number", "constant", "variable")

@@ -6,12 +6,12 @@ import numpy as np
 import sympy
 from numpy.typing import ArrayLike
 
-from ..core.batch import Batch
-from ..core.vocabulary import Array
+from ...core.batch import Batch
+from ...core.vocabulary import Array
+from ..evaluating.batches import compile_batch
+from ..evaluating.evaluator import compile_values
+from ..tree import Node, walk
 from . import symbolic
-from .batches import compile_batch
-from .evaluator import compile_values
-from .tree import Node, walk
 
 _MAX_READABLE_LENGTH = 200
 

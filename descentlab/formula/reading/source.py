@@ -6,7 +6,7 @@ from collections.abc import Callable
 from itertools import groupby
 from typing import NamedTuple, Self
 
-from .limits import FormulaError
+from ..limits import FormulaError
 
 _SPELLINGS = {
     **dict.fromkeys("−–‐‑", "-"),

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import sympy
 
-from ..core.problem import ExactFunctions
-from ..wording import as_fraction
-from . import symbolic
-from .tree import Node, walk
+from ...core.problem import ExactFunctions
+from ...wording import as_fraction
+from ..differentiating import symbolic
+from ..tree import Node, walk
 
 _MAX_VARIABLES = 6  # The working shows no larger matrix.
 _MAX_NODES = 1_000

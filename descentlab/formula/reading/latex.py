@@ -4,9 +4,9 @@ import difflib
 import re
 from functools import partial
 
-from .limits import FormulaError, ambiguous
+from ..limits import FormulaError, ambiguous
+from ..vocabulary import FUNCTIONS, GREEK, NOT_SMOOTH
 from .source import Pieces, Source
-from .vocabulary import FUNCTIONS, GREEK, NOT_SMOOTH
 
 _END = r"(?![A-Za-z])"
 _FONTS = (

@@ -13,9 +13,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..vocabulary import WITH_MATH, WITH_NUMPY
 from .hazards import Hazards
 from .precise import Precise
-from .vocabulary import WITH_MATH, WITH_NUMPY
 
 # Python's compiler recurses once per operand and bracket, so long expressions get their own line.
 _MAX_OPERANDS = 50

@@ -2,12 +2,12 @@
 
 from collections.abc import Collection, Iterator, Sequence
 
+from ..limits import MAX_VARIABLES, FormulaError, ambiguous, how_to_set
+from ..reading.names import natural_order, stem_of
+from ..reading.notation import SIZES
+from ..reading.parameters import Parameters
+from ..tree import Node, walk
 from .expansion import Expansion
-from .limits import MAX_VARIABLES, FormulaError, ambiguous, how_to_set
-from .names import natural_order, stem_of
-from .notation import SIZES
-from .parameters import Parameters
-from .tree import Node, walk
 
 
 class Roles:

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from ..core.vocabulary import Array
-from .limits import MAX_EXPANDED_SIZE, over_limit
-from .tree import Node
+from ...core.vocabulary import Array
+from ..limits import MAX_EXPANDED_SIZE, over_limit
+from ..tree import Node
 
 
 class Block(NamedTuple):

@@ -4,9 +4,9 @@ import difflib
 import re
 from collections.abc import Collection, Sequence
 
-from .limits import FormulaError, ambiguous, how_to_set
+from ..limits import FormulaError, ambiguous, how_to_set
+from ..vocabulary import CONSTANTS, FUNCTIONS, GREEK, NOT_SMOOTH
 from .tokens import Token
-from .vocabulary import CONSTANTS, FUNCTIONS, GREEK, NOT_SMOOTH
 
 _LONGEST_SPLIT = 24  # A longer word is one name.
 _LONGEST_PRODUCT = 3  # Letters that are surely a product, where names are single letters.

@@ -1,0 +1,1 @@
+"""From the scalar tree to exact derivatives, with SymPy."""

@@ -1,0 +1,1 @@
+"""From the parsed tree, with its sums, parameters and matrices, to one of scalar variables."""
