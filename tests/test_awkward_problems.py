@@ -16,6 +16,7 @@ CLIMBING = [name for name in GENERAL if METHODS[name].traits.may_climb]
 FULL_STEP = [name for name in METHODS if METHODS[name].step is unit_step and name not in CLIMBING]
 SEARCHING = [name for name in GENERAL if name not in CLIMBING + FULL_STEP]
 LENGTHENING = [name for name in SEARCHING if not isinstance(METHODS[name].step, Backtracking)]
+ADAPTIVE = ["adagrad", "adam"]
 TRUSTING = [name for name, method in METHODS.items() if method.traits.may_reject]
 
 
@@ -188,7 +189,10 @@ def test_unbounded_below(method, x0, fun, jac, hess):
     result = minimize(fun, x0, method=method, jac=jac, hess=hess)
     assert not result.success
     assert np.isfinite(result.x).all()
-    assert result.nit <= 20
+    if method in ADAPTIVE:  # Their steps stay short however steep f is.
+        assert result.status == "diverged"
+    else:
+        assert result.nit <= 20
     has_no_direction = method == "shifted-newton" and hess([x0]) == 0
     if method in LENGTHENING:
         assert result.status == ("singular-hessian" if has_no_direction else "diverged")
@@ -206,7 +210,7 @@ def test_zero_tolerance(method):
     derivatives = {"jac": lambda x: 4 * x * (x**2 - 2), "hess": lambda x: 12 * x**2 - 8}
     result = minimize(lambda x: 1 + (x**2 - 2) ** 2, 1, method=method, tol=0, **derivatives)
     assert abs(result.x[0]) == pytest.approx(math.sqrt(2), abs=1e-7)
-    assert result.nit < (1000 if method == "heavy-ball" else 500)  # It gains 5% a step.
+    assert result.nit < (1000 if method in ("heavy-ball", "adam") else 500)  # They gain 5% a step.
     assert result.status == "stalled"
     assert "Loosen tol" in result.message
 

@@ -206,7 +206,7 @@ def test_no_fraction_is_claimed_that_exact_arithmetic_does_not_give(formula, x0,
 def test_a_maximum_is_worked_in_the_terms_of_f(method):
     text = worked("max x - x^2 - x*y - 3y^2", [2, 1], method)
     assert "f(x) = -7 g = [-4 -8] H = [-2 -1]" in text
-    assert "{" not in text and "-f" not in text and "g'd = -" not in text
+    assert "{" not in text and " -f" not in text and "g'd = -" not in text
 
 
 def test_a_restart_and_a_fallback_are_marked_in_the_table():

@@ -86,7 +86,7 @@ def test_a_wavy_line_has_several_ranges_and_an_uphill_one_has_none(searched):
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("centre", [0, 1e-7, -3, 2.5e6])
 def test_with_no_bracket_the_minimum_is_found_wherever_it_is(searched, method, centre):
-    found = searched(f"(x - {centre:f})^2".replace("0.000000", str(centre)), f"--method {method}")
+    found = searched(f"(x - {centre})^2", f"--method {method}")
     assert found["minimiser"] == pytest.approx(centre, rel=1e-5, abs=1e-6 * (centre == 0))
     assert found["notes"] == []
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import sympy
 
-from ..formula import FUNCTIONS, Node
+from ..formula import Node, internal_name
 from .findings import Written
 
 Expr = Any  # SymPy has no type annotations.
@@ -130,7 +130,7 @@ class Builder:
                 return self._power(*parts)
             case "odd-root":
                 return self._odd_root(*parts)
-        return self._call(FUNCTIONS[node.text], parts[0])
+        return self._call(internal_name(node.text), parts[0])
 
     def _require(self, expression: Expr, either_sign: bool = False, closed: bool = False) -> None:
         if expression.free_symbols or not (expression > 0 or (either_sign and expression != 0)):
@@ -154,6 +154,10 @@ class Builder:
     def _call(self, name: str, u: Expr) -> Expr:
         if name == "sqrt":
             return self._power(u, sympy.Rational(1, 2))
+        if name == "sigmoid":
+            return 1 / (1 + sympy.exp(-u))
+        if name == "softplus":
+            return sympy.log(1 + sympy.exp(u))
         if name in _RECIPROCALS:
             return self._power(self._call(_RECIPROCALS[name], u), sympy.Integer(-1))
         if name in _QUOTIENTS:

@@ -72,11 +72,23 @@ def join_starts(words: Sequence[str]) -> list[str]:
     """Rejoin a start that the shell split at its spaces, as in --x0 -1.2 1."""
     joined: list[str] = []
     for word in words:
-        if joined[-2:-1] in _VECTOR_FLAGS and _PART_OF_START.fullmatch(word):
+        if joined[-2:-1] in _VECTOR_FLAGS and _continues(joined[-1], word):
             joined[-1] += f" {word}"
         else:
             joined.append(word)
     return joined
+
+
+def _continues(vector: str, word: str) -> bool:
+    unfinished = vector.endswith((",", ";")) and not _FLAG.fullmatch(word)
+    return bool(_PART_OF_START.fullmatch(word)) or (unfinished and _is_numeric(word))
+
+
+def _is_numeric(word: str) -> bool:
+    try:
+        return bool(read_vector(word.rstrip("]")))
+    except ValueError:
+        return False
 
 
 def start(text: str) -> list[float]:

@@ -41,6 +41,8 @@ def require_one_function(flags: Namespace) -> None:
 def doubts_reported() -> Iterator[None]:
     """Each warning about how a formula was read becomes one line on stderr."""
     with warnings.catch_warnings(record=True, action="always", category=FormulaWarning) as doubts:
-        yield
-    for doubt in doubts or ():
-        console.complain(f"warning: {doubt.message}")
+        try:
+            yield
+        finally:  # A doubt may be the very cause of an error.
+            for doubt in doubts or ():
+                console.complain(f"warning: {doubt.message}")

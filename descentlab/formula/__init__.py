@@ -17,10 +17,9 @@ from .reading.arrays import vector
 from .reading.steps import Reading, read
 from .reading.steps import constant as read_number
 from .tree import Node
-from .vocabulary import FUNCTIONS
+from .vocabulary import internal_name
 
 __all__ = [
-    "FUNCTIONS",
     "MAX_VARIABLES",
     "Formula",
     "FormulaError",
@@ -28,6 +27,7 @@ __all__ = [
     "Node",
     "formula_of_size",
     "from_formula",
+    "internal_name",
     "read_number",
     "read_vector",
 ]

@@ -9,6 +9,10 @@ MAX_EXPANDED_SIZE = 100_000  # Operations, once sums and matrix products are wri
 MAX_ENTRIES = 2_500  # Of one vector or matrix.
 MAX_HESSIAN_SIZE = 500_000  # Operations, as `tree.hessian_size` estimates them.
 
+NOT_SMOOTH_CAUSE = (
+    "{} is not smooth, and the methods need derivatives; |x|^2 and sqrt(x^2 + 1e-8) are smooth"
+)
+
 _CONTEXT = 35
 
 

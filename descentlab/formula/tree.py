@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from .limits import MAX_EXPONENT, FormulaError
-from .vocabulary import FUNCTIONS, WITH_MATH
+from .vocabulary import WITH_MATH, internal_name
 
 
 class Node(NamedTuple):
@@ -13,7 +13,7 @@ class Node(NamedTuple):
 
     Written out, `kind` is number, constant, variable, sum, product, negative, reciprocal, power,
     call or odd-root. As parsed it may also be ∑, ∏, size (a limit left out), entry, root,
-    transpose, dotted (a factor after ·), norm, matrix or row.
+    transpose, dotted (a factor after ·), norm, abs, matrix, row, or ... for dots.
     """
 
     kind: str
@@ -66,6 +66,8 @@ def render(node: Node, binding: int = 0) -> str:
             text = render(children[0], 4)
         case "norm":
             text = f"||{render(children[0])}||"
+        case "abs":
+            text = f"|{render(children[0])}|"
         case "matrix":
             text = f"[{'; '.join(', '.join(map(render, row.children)) for row in children)}]"
         case _:
@@ -112,7 +114,7 @@ def _fold(node: Node, values: list[float]) -> float:
         case "sum":
             return sum(values)
         case "product":
-            return math.prod(values)
+            return _quotient(node, values)
         case "negative":
             return -values[0]
         case "reciprocal":
@@ -121,7 +123,16 @@ def _fold(node: Node, values: list[float]) -> float:
             return math.pow(*values)
         case "odd-root":
             return float(WITH_MATH["OddRoot"](*values))
-    return float(WITH_MATH[FUNCTIONS[node.text]](values[0]))
+    return float(WITH_MATH[internal_name(node.text)](values[0]))
+
+
+def _quotient(product: Node, values: list[float]) -> float:
+    """6/5 by division, since 6·(1/5) is not the nearest float."""
+    found = 1.0
+    for factor, value in zip(product.children, values, strict=True):
+        plain = factor.kind == "reciprocal" and factor.children[0].kind == "number"
+        found = found / float(factor.children[0].text) if plain else found * value
+    return found
 
 
 def hessian_size(root: Node) -> int:

@@ -17,7 +17,7 @@ from sympy.printing.str import StrPrinter
 
 from ..limits import FormulaError
 from ..tree import Node, check_exponent, render
-from ..vocabulary import FUNCTIONS
+from ..vocabulary import internal_name
 
 Expr = Any  # SymPy has no type annotations.
 
@@ -72,6 +72,11 @@ def _derivative_of(name: str) -> tuple[Expr, Expr]:
     u = sympy.Dummy("u")
     if name == "tanh":  # SymPy's 1 − tanh² is all cancellation for a large u.
         return u, _inert("sech")(u) ** 2
+    if name == "erf":
+        return u, 2 / _inert("sqrt")(sympy.Symbol("pi")) * _inert("exp")(-(u**2))
+    if name in ("sigmoid", "softplus"):
+        sigmoid = _inert("sigmoid")
+        return u, sigmoid(u) * sigmoid(-u) if name == "sigmoid" else sigmoid(u)
     base = {"log2": 2, "log10": 10}.get(name)
     derivative = (sympy.log(u, base) if base else getattr(sympy, name)(u)).diff(u)
     derivative = derivative.replace(
@@ -92,7 +97,7 @@ def build(node: Node) -> Expr:
         case "constant" | "variable":
             return sympy.Symbol(node.text)
         case "call":
-            return _inert(FUNCTIONS[node.text])(*parts)
+            return _inert(internal_name(node.text))(*parts)
         case "odd-root":
             return OddRoot(*parts)
         case "sum":

@@ -3,8 +3,8 @@
 from functools import cache
 from typing import Any
 
-_POSITIVE = ("exp", "sqrt", "cosh", "sech", "RealPower")
-_DECAYING = ("exp", "sech", "csch", "RealPower")
+_POSITIVE = ("exp", "sqrt", "cosh", "sech", "sigmoid", "softplus", "RealPower")
+_DECAYING = ("exp", "sech", "csch", "sigmoid", "softplus", "RealPower")
 CROSSING_ZERO = ("log", "log2", "log10", "sin", "cos", "tan", "cot", "acos", "acosh")
 
 

@@ -67,6 +67,8 @@ class Precise:
             return mp.log(u, 2)
         if name not in ("log", "log10", "sqrt") and mp.mag(arguments[-1]) > _LARGEST_ARGUMENT:
             raise _Unusable
+        if name == "softplus":
+            return mp.log1p(mp.exp(u))
         return mp.power(*arguments) if name == "RealPower" else getattr(mp, name)(u)
 
 

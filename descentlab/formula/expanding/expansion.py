@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from ...core.vocabulary import Array
-from ..limits import MAX_TERMS, FormulaError, how_to_set, over_limit
+from ..limits import MAX_TERMS, NOT_SMOOTH_CAUSE, FormulaError, how_to_set, over_limit
 from ..tree import Node, check_constants, render, walk
 from . import blocks
 from .blocks import Block, number
@@ -103,6 +103,8 @@ class Expansion:
                 return blocks.entrywise(
                     Node("call", column, "sqrt"), [self._squared(node, indices)]
                 )
+            case "abs":
+                raise FormulaError(NOT_SMOOTH_CAUSE.format(f"{render(node):.60}"), column)
             case "matrix":
                 return self._matrix(node, indices)
             case "sum" | "negative":
@@ -199,7 +201,10 @@ class Expansion:
     def _power(self, node: Node, indices: Indices) -> Block:
         base, power = node.children
         exponent = self._number(power, indices, "an exponent")
-        if base.kind == "norm":  # Without the root, ‖v‖² is smooth at 0.
+        even = base.kind == "abs" and (check_constants(exponent.rows[0][0]) or 1) % 2 == 0
+        if even and (inside := self._block(base.children[0], indices)).is_number:
+            return blocks.entrywise(node, [inside, exponent])
+        if base.kind == "norm" or even:  # Without the root, ‖v‖² is smooth at 0.
             half = blocks.entrywise(
                 Node("product", node.column), [exponent, _scalar(number(0.5, 0))]
             )

@@ -20,6 +20,8 @@ class Roles:
         series = [node for node in self.nodes if node.kind in ("∑", "∏")]
         in_limits = {n.text for s in series for limit in s.children[1:] for n in walk(limit)}
         in_limits |= {"d", "n"} if series else set()
+        roots = (node for node in self.nodes if node.kind == "root")
+        in_limits |= {part.text for root in roots for part in walk(root.children[1])}
         self.sizes = in_limits & set(SIZES) - set(self.declared) - parameters.keys()
         self._taken = {node.text for node in series} | self.sizes | parameters.keys()
         self.vector, self._in_matrix_form = self._subscripted(), False
@@ -135,8 +137,9 @@ class Roles:
                 groups[stem] = _entries(stem, entries, length if whole else 0, fits)
         names = [name for group in groups.values() for name in group]
         for stray in sorted(used - set(names)) if self.declared else ():
+            column = next(node.column for node in walk(tree) if node.text == stray)
             cause = f"{stray} is not among the header's variables: {', '.join(self.declared)}"
-            raise FormulaError(f"{cause}. Add it there, or {how_to_set(stem_of(stray))}")
+            raise FormulaError(f"{cause}. Add it there, or {how_to_set(stem_of(stray))}", column)
         variables = names if self.declared else sorted({*names, *used}, key=natural_order)
         _require_few(len(variables))
         return tree, tuple(variables)

@@ -7,7 +7,7 @@ from ..limits import FormulaError
 from .source import Source
 
 _CONSTRAINED = "constraints are not supported; substitute them into the function"
-_CONSTRAINT = r"(?i)\bsubject\s+to\b|\bsuch\s+that\b|\bs\.\s?t\b|[<>≤≥]"
+_CONSTRAINT = r"(?i)\bsubject\s+to\b|\bsuch\s+that\b|\bs\.\s?t\b|[<≤≥]|(?<![-=])>"
 _WORD = r"(?:arg\s*)?(min|max)(?:imi[sz]e|imum(?:\s+of\b)?)?"
 _NAME = r"[^\W\d_]+(?:_?\d+|_\{\d+\})?"
 _NAMES = rf"[({{]?\s*({_NAME}(?:\s*,\s*{_NAME})*)\s*[)}}]?"
@@ -24,13 +24,17 @@ class Goal(NamedTuple):
 def split_goal(source: Source) -> tuple[Goal, Source]:
     source = _trimmed(source)
     source.refuse(_CONSTRAINT, _CONSTRAINED)
-    source = source.replace(r"^\w+\s*:\s*R\s*(?:\^\s*[({]?\w+[)}]?)?\s*→\s*R\s*[,;:]?\s*")
+    source = source.replace(r"^\w+\s*:\s*R\s*(?:\^\s*[({]?\w+[)}]?)?\s*(?:→|->)\s*R\s*[,;:]?\s*")
     goal, source = _instruction(source)
+    source = source.replace(
+        r"(?i)^(?:let\s|consider\s|(?:consider\s+)?the\s+function\s)(?=\s*\w+\s*\([^=]*=)"
+    )
+    source = source.replace(rf"^\s*(?:\w+\s*[:=]\s*)?{_NAMES}\s*(?:→|\|?->|=>)", "f(", 1, ") =")
     if space := re.search(rf"(?:[,;]|\s(?:for|over|where)\s)\s*{_NAMES}{_SPACE}$", source.text):
         goal, source = goal._replace(size=_dimension(space)), source.part(0, space.start())
     source.refuse("∈", _CONSTRAINED)
     where = r"(?i)[\s,](?:where|with)\s+\w+\s*="
-    source.refuse(where, "give a parameter its value with --let NAME=VALUE, or let= in Python")
+    source.refuse(where, "a parameter's value is a number, a vector or a matrix, as in k = 1/2")
     return goal, _trimmed(source).replace(r":=", "=")
 
 

@@ -6,7 +6,9 @@ from ..limits import FormulaError
 from .names import kind_of, stem_of
 from .tokens import Token
 
-_NOT_AN_EQUATION = "'=' may only follow a header such as f(x, y); give a function, not an equation"
+_NOT_AN_EQUATION = (
+    "'=' may only follow a header, as in f(x, y) = x + y; give a function, not an equation"
+)
 _SHAPE = re.compile(r"word( \( word( [,;] word)* \))?")
 
 
@@ -18,7 +20,12 @@ def split_header(tokens: list[Token]) -> tuple[list[str], list[Token]]:
         if token.kind == "=" and not depth:  # In braces it gives the start of a sum.
             header = _without_ellipsis([t for t in tokens[start:at] if t.kind not in "{}"])
             start = at + 1
-            named_again = len(header) == 1 and any(t.text == header[0].text for t in tokens[start:])
+            # In g = g(u, v) the name comes again only to open the next header.
+            reopens = [t.kind for t in tokens[start : start + 2]] == ["word", "("] and any(
+                t.kind == "=" for t in tokens[start:]
+            )
+            rest = tokens[start + reopens :]
+            named_again = len(header) == 1 and any(t.text == header[0].text for t in rest)
             if named_again or not _SHAPE.fullmatch(" ".join(t.kind for t in header)):
                 raise FormulaError(_NOT_AN_EQUATION, token.column)
             declared = _names(header[2::2]) or declared

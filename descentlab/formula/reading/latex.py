@@ -5,7 +5,7 @@ import re
 from functools import partial
 
 from ..limits import FormulaError, ambiguous
-from ..vocabulary import FUNCTIONS, GREEK, NOT_SMOOTH
+from ..vocabulary import FUNCTIONS, GREEK, MORE_FUNCTIONS, NOT_SMOOTH
 from .source import Pieces, Source
 
 _END = r"(?![A-Za-z])"
@@ -23,7 +23,19 @@ _SILENT = (
     *(size + side for size in ("big", "Big", "bigg", "Bigg") for side in ("", "l", "r")),
 )
 _WORDS = {
-    **{name: name for name in (*FUNCTIONS, *NOT_SMOOTH, *GREEK, "pi", "arg", "argmin", "argmax")},
+    **{
+        name: name
+        for name in (
+            *FUNCTIONS,
+            *MORE_FUNCTIONS,
+            *NOT_SMOOTH,
+            *GREEK,
+            "pi",
+            "arg",
+            "argmin",
+            "argmax",
+        )
+    },
     **{name.title(): name.title() for name in GREEK},
     **{f"var{name}": name for name in ("epsilon", "theta", "phi", "rho", "sigma")},
     **{
@@ -42,10 +54,10 @@ _SYMBOLS = {
     **dict.fromkeys(("lVert", "rVert", "Vert"), "‖"),
     **dict.fromkeys(("lvert", "rvert", "vert"), "|"),
     **dict.fromkeys(("coloneqq", "equiv", "triangleq"), "="),
-    **dict.fromkeys(("dots", "ldots", "cdots"), "..."),
+    **dict.fromkeys(("dots", "ldots", "cdots", "dotsb", "dotsm", "dotsc"), "..."),
     **dict.fromkeys(("le", "leq", "leqslant"), "≤"),
     **dict.fromkeys(("ge", "geq", "geqslant"), "≥"),
-    **dict.fromkeys(("to", "rightarrow", "longrightarrow", "mapsto"), "→"),
+    **dict.fromkeys(("to", "rightarrow", "longrightarrow", "mapsto", "longmapsto"), "→"),
     **{"cdot": "·", "times": "*", "ast": "*", "div": "/", "prime": "'", "colon": ":", "in": "∈"},
     **{"sum": "∑", "prod": "∏", "langle": "⟨", "rangle": "⟩", "lbrace": "{", "rbrace": "}"},
     **{"lbrack": "[", "rbrack": "]", "over": r"\over ", "sqrt": r"\sqrt", "lt": "<", "gt": ">"},
@@ -59,6 +71,7 @@ def without_latex(source: Source) -> Source:
         return source
     source = _without_layout(source)
     _refuse_two_meanings(source)
+    source = source.replace(rf"\\abs{_END}\s*(\{{[^{{}}]*\}})", " abs(", 1, ")")
     source = source.replace(rf"\\norm{_END}\s*({_ARGUMENT})", "‖", 1, "‖")
     for _ in range(_FONT_DEPTH):
         fonts = (
@@ -126,7 +139,7 @@ def _spelled(source: Source, match: re.Match[str]) -> Pieces:
     if name in _WORDS:
         return (f" {_WORDS[name]} ",)
     near = difflib.get_close_matches(name, {*_WORDS, *_SYMBOLS} - {*_SILENT}, n=1, cutoff=0.75)
-    hint = f"; did you mean \\{near[0]}?" if near else ""
+    hint = f"; did you mean \\{near[0]}?" if near else "; write it with those like \\frac and \\exp"
     raise FormulaError(f"unknown command \\{name:.40}{hint}", source.column_at(match.start()))
 
 

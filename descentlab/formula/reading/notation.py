@@ -1,15 +1,31 @@
-"""One spelling for sums, indices, transposes and norms, which people write in many ways."""
+"""One spelling for functions, sums, indices, transposes and norms."""
 
 import re
 from collections.abc import Collection
 
+from ..vocabulary import MORE_FUNCTIONS
 from .source import Pieces, Source
 
 SIZES = ("d", "n", "N", "D")  # With no value of its own, such a limit is the length of the start.
 
+DOTS = r"[^,\s]\s*\.\.\.(?!\s*,)"  # In a sum or a product, and not in a list.
+
 _LETTER = r"[^\W\d_]"
 _GROUP = r"\{[^{}]*\}|\([^()]*\)"
 _CAPITAL_T = r"\^\s*(?:[{(]\s*T\s*[})]|T)"
+
+
+def with_plain_functions(source: Source, given: Collection[str]) -> Source:
+    """Mark those names that are functions only before an argument, and else may be variables."""
+    argument = r"(?=\s*(?:\^\s*[{(]?\d[})]?\s*)?[(\[{]|\s+[\w\\]|(?<=[}\d])[^\W\d])"
+    for name in (name for name in MORE_FUNCTIONS if name not in given):
+        source = source.replace(rf"(?<!{_LETTER})(?<!_)(?i:{name}){argument}", f" \\{name} ")
+    source = source.replace(rf"(?<!{_LETTER})(?i:abs)(?=\s*\()", r" \abs ")
+    base = rf"(?!\{{?(?:2|10)(?![\d.]))(?:\{{([^{{}}]*)\}}|(\d+|{_LETTER}))"  # log2 is a function.
+    based = rf"(?<!{_LETTER})log(?:_|(?=\d+\s*\()){base}"
+    return source.replace(
+        based + argument, lambda m: (0,) if m[0] in given else (r" \log{", 1, 2, "}")
+    )
 
 
 def with_plain_sums(source: Source, given: Collection[str]) -> tuple[Source, set[str]]:
@@ -20,12 +36,18 @@ def with_plain_sums(source: Source, given: Collection[str]) -> tuple[Source, set
         source = source.replace(rf"(?:{letter}|(?<![A-Za-z]){word}){ranged}", sign)
         if indexed and letter not in given:
             source = source.replace(rf"{letter}(?!\s*[-+*/^=,)])", sign)
-    if not re.search("[∑∏]", source.text):
+    source = source.replace(r"[·.]\s?[·.]\s?[·.]", "...")
+    dotted = re.search(DOTS, source.text)
+    if not (dotted or re.search("[∑∏]", source.text)):
         return _with_subscripts_first(source), set()
     source = _with_plain_limits(source)
     heads = re.findall(r"[∑∏](?:_\{([^={}]*)[=}])?", source.text)
     indices = {name for head in heads for name in re.findall(rf"{_LETTER}+", head)}
-    if "" in heads:
+    if dotted:  # Its last subscript is read as an index is, also in x1 + ... + xn.
+        indices.add("n")
+        for stem in set(re.findall(rf"({_LETTER})1", source.text)):
+            source = source.replace(rf"({stem})([ndN])(?!{_LETTER})", 1, "_", 2)
+    if any(not head or head.strip().isdigit() for head in heads):
         indices |= set(re.findall(r"[_\[]\{?([ijk])", source.text))
     letters = {index for index in indices if len(index) == 1} | set(SIZES) | set(given)
 
@@ -36,14 +58,14 @@ def with_plain_sums(source: Source, given: Collection[str]) -> tuple[Source, set
 
     source = source.replace(rf"_({_LETTER})({_LETTER}{{0,3}})(?!{_LETTER})", braced)
     inside = rf"((?:[-+\d\s,]|{'|'.join(map(re.escape, sorted(letters)))})*)"
-    square = rf"(?<={_LETTER})\[(?![\d\s]*\]){inside}\]|_\({inside}\)"
+    square = rf"(?<={_LETTER})(?<!\\sqrt)\[(?![\d\s]*\]){inside}\]|_\({inside}\)"
     return _with_subscripts_first(source.replace(square, "_{", 1, 2, "}")), indices
 
 
 def _with_plain_limits(source: Source) -> Source:
     limit = rf"{_GROUP}|\d+|{_LETTER}"
     source = source.replace(rf"([∑∏])\s*\^\s*({limit})\s*_\s*({limit})", 1, "_", 3, "^", 2)
-    source = source.replace(rf"([∑∏])\s*_\s*(?:\(([^()]*)\)|({_LETTER}))", 1, "_{", 2, 3, "}")
+    source = source.replace(rf"([∑∏])\s*_\s*(?:\(([^()]*)\)|({_LETTER}|\d+))", 1, "_{", 2, 3, "}")
     source = source.replace(r"([∑∏])\s*_\s*\{", 1, "_{")
     between = rf"([∑∏])_\{{([^{{}}≤]*)(?:≤|<=)\s*({_LETTER})\s*(?:≤|<=)([^{{}}≤]*)\}}"
     source = source.replace(between, 1, "_{", 3, "=", 2, "}^{", 4, "}")

@@ -23,12 +23,23 @@ class Parameters(dict[str, Array]):
         if not isinstance(let := {} if let is None else let, Mapping):
             raise TypeError(f"let must map names to values, not {let!r:.60}")
         self.spellings: dict[str, set[str]] = {}
+        self._constant = constant
         for given, value in let.items():
-            name = _checked_name(given)
-            if name in self:
+            if (name := _checked_name(given)) in self:
                 raise FormulaError(f"{name} is given two values")
+            self.add_default(name, value)
+
+    def add_default(self, given: str, value: Any) -> None:
+        if (name := _checked_name(given)) not in self:
             self.spellings[name] = _spellings(name)
-            self |= dict.fromkeys(self.spellings[name], _checked_value(name, value, constant))
+            self |= dict.fromkeys(self.spellings[name], _checked_value(name, value, self._constant))
+
+    def is_value(self, text: str) -> bool:
+        try:
+            _from_text("", text, self._constant)
+        except FormulaError:
+            return False
+        return True
 
     @property
     def has_arrays(self) -> bool:

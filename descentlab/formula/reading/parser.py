@@ -2,16 +2,23 @@
 
 from ..limits import MAX_NESTING, FormulaError, ambiguous
 from ..tree import Node, render, walk
+from ..vocabulary import FUNCTIONS
 from .tokens import Token
 
 _CLOSER = {"(": ")", "[": "]", "{": "}"}
 _LEAVES = ("number", "constant", "variable")
-_CONSTRUCTS = ("\\frac", "\\sqrt", "\\begin", "∑", "∏", "⟨", "‖")
-_STARTS_FACTOR = (*_LEAVES, "function", *_CLOSER, *_CONSTRUCTS)
+_FUNCTIONS = ("function", "\\log")
+_CONSTRUCTS = ("\\frac", "\\sqrt", "\\begin", "∑", "∏", "⟨", "‖", "|", "\\abs")
+_STARTS_FACTOR = (*_LEAVES, *_FUNCTIONS, *_CLOSER, *_CONSTRUCTS, "...")
+_HINTS = {
+    ",": "decimals take a point, as in 1.5",
+    "number": "write a product as x*2, and a power as x^2",
+    "=": "a header comes first, as in f(x) = x^2",
+}
 
 
-def parse(tokens: list[Token]) -> Node:
-    return _Parser(tokens).formula()
+def parse(tokens: list[Token], doubts: list[str]) -> Node:
+    return _Parser(tokens, doubts).formula()
 
 
 def _group(kind: str, *children: Node, text: str = "") -> Node:
@@ -22,6 +29,10 @@ def _group(kind: str, *children: Node, text: str = "") -> Node:
 
 def _two_readings(what: str, first: Node, second: Node, column: int) -> FormulaError:
     return ambiguous(what, f"{render(first):.80}", f"{render(second):.80}", column)
+
+
+def _is_constant(node: Node) -> bool:
+    return all(part.kind not in ("variable", "entry") for part in walk(node))
 
 
 def _only_index(body: Node) -> str:
@@ -35,9 +46,10 @@ def _only_index(body: Node) -> str:
 
 
 class _Parser:
-    def __init__(self, tokens: list[Token]) -> None:
+    def __init__(self, tokens: list[Token], doubts: list[str]) -> None:
+        self.doubts = doubts
         self.tokens, self.position, self.depth = tokens, 0, 0
-        self.closer = "end"  # Of the innermost bracket, which says whether a ‖ opens or closes.
+        self.closer = "end"  # Of the innermost bracket, which says whether a bar opens or closes.
 
     @property
     def ahead(self) -> Token:
@@ -55,9 +67,8 @@ class _Parser:
 
     def unexpected(self, wanted: str) -> FormulaError:
         found = "the end" if self.ahead.kind == "end" else repr(self.ahead.text)
-        hints = {",": "; decimals take a point", "...": "; write a sum as \\sum_{i=1}^{n}"}
-        hint = hints.get(self.ahead.kind, "")
-        return FormulaError(f"expected {wanted}, but found {found}{hint}", self.ahead.column)
+        hint = _HINTS.get(self.ahead.kind, "a formula looks like 3(x - 1)^2 + sin(x*y)/2")
+        return FormulaError(f"expected {wanted}, but found {found}; {hint}", self.ahead.column)
 
     def expect(self, kind: str, wanted: str) -> Token:
         if not (token := self.take(kind)):
@@ -84,7 +95,7 @@ class _Parser:
             operator = self.take("*", "/")
             factor = self.signed_power()
             if operator and operator.kind == "/":
-                if self.factor_follows():
+                if self.factor_follows() and not self.is_coefficient(factors[-1], factor):
                     raise self.ambiguous_divisor(_group("product", *factors), factor)
                 factor = _group("reciprocal", factor)
             dotted = operator and operator.text == "·"
@@ -95,8 +106,18 @@ class _Parser:
     def factor_follows(self) -> bool:
         """Whether an implicit product goes on. In "2 3" and "x 2" an operator is missing."""
         if self.ahead.kind == "number":
-            return self.behind.kind in _CLOSER.values()
+            return self.behind.kind in (*_CLOSER.values(), "...")
         return self.ahead.kind in _STARTS_FACTOR and self.ahead.kind != self.closer
+
+    def is_coefficient(self, top: Node, bottom: Node) -> bool:
+        """As 1/2 is in 1/2 x and 1/2(x + 1), but not in 1/2x."""
+        touching = self.ahead.column == bottom.column + len(bottom.text)
+        bracket = self.ahead.kind in (*_CLOSER, "‖", "|", "⟨", "∑", "∏")
+        return top.kind == bottom.kind == "number" and (bracket or not touching)
+
+    def doubt(self, what: str, taken: Node, other: Node) -> None:
+        readings = f"is read as {render(taken):.80}; the other reading is {render(other):.80}"
+        self.doubts.append(f"{what} {readings}")
 
     def ambiguous_divisor(self, top: Node, bottom: Node) -> FormulaError:
         column, rest = self.ahead.column, self.power()
@@ -131,7 +152,7 @@ class _Parser:
         # x^2y is how polynomials are written, but e^2x and e^x(y + 1) are read both ways.
         polynomial = self.behind.kind == "number" and base.kind not in ("number", "constant")
         touching = self.factor_follows() and not self.ahead.spaced
-        if touching and self.behind.kind in _LEAVES and not polynomial:
+        if touching and self.behind.kind in _LEAVES and not polynomial and self.ahead.kind != "...":
             column, rest = self.ahead.column, self.power()
             wide = _group("power", base, _group("product", exponent, rest))
             raise _two_readings("the exponent", _group("product", power, rest), wide, column)
@@ -146,6 +167,11 @@ class _Parser:
             return Node(token.kind, token.column, token.text)
         if token := self.take("function"):
             return self.call(token)
+        if token := self.take("\\log"):
+            base = Node("call", token.column, "log", (self.braced("the base"),))
+            return self.call(token._replace(text="log"), _group("reciprocal", base))
+        if token := self.take("..."):
+            return Node("...", token.column, "...")
         if token := self.take("["):
             table = self.matrix(token, "]")
             first = table.children[0].children
@@ -194,6 +220,10 @@ class _Parser:
                 return _group("product", _group("transpose", left), self.enclosed(token, "⟩"))
             case "‖":
                 return self.norm(token)
+            case "|":
+                return Node("abs", token.column, "", (self.enclosed(token, "|"),))
+            case "\\abs":
+                return Node("abs", token.column, "", (self.atom(),))
         return self.series(token)
 
     def matrix(self, opener: Token, closer: str) -> Node:
@@ -218,7 +248,7 @@ class _Parser:
         if mark := self.take("_"):
             order = self.braced("the norm") if self.ahead.kind == "{" else self.take("number")
             if not order or order.text != "2":
-                raise FormulaError("only the 2-norm is supported", mark.column)
+                raise FormulaError("only the 2-norm is supported, as in ||x||^2", mark.column)
         return node
 
     def series(self, token: Token) -> Node:
@@ -226,10 +256,13 @@ class _Parser:
         indices, first, last = [""], Node("number", token.column, "1"), Node("size", token.column)
         if self.take("_"):
             opener = self.expect("{", "an index")
-            indices = [self.expect("variable", "an index").text]
-            while self.take(","):
-                indices.append(self.expect("variable", "an index").text)
-            first = self.within("}") if self.take("=") else first
+            if self.ahead.kind == "number":
+                first = self.within("}")
+            else:
+                indices = [self.expect("variable", "an index").text]
+                while self.take(","):
+                    indices.append(self.expect("variable", "an index").text)
+                first = self.within("}") if self.take("=") else first
             self.expect("}", f"'}}' to close column {opener.column}")
         if self.take("^"):
             last = self.atom()
@@ -248,39 +281,69 @@ class _Parser:
             readings = f"{name}*{index}", f"the variable {name}{index}"
             raise ambiguous(f"{name}({index})", *readings, token.column)
 
-    def call(self, name: Token) -> Node:
-        """sin(x), or sin x where the argument's end is beyond doubt; sin^2 squares the result."""
-        exponent = self.function_exponent(name) if self.take("^") else None
-        bare = self.ahead.kind not in _CLOSER
-        if bare and self.ahead.kind not in (*_LEAVES, *_CONSTRUCTS, "function"):
-            raise self.unexpected(f"the argument of {name.text} in brackets")
-        argument = self.power() if self.ahead.kind in ("function", "∑", "∏") else self.atom()
-        node = Node("call", name.column, name.text, (argument,))
-        if bare:
-            self.refuse_loose_argument(node)
+    def call(self, name: Token, *factors: Node) -> Node:
+        """sin(x) or sin 2x, times the `factors`. sin^2 squares that, and sin^-1 is the inverse."""
+        function, exponent = name.text, self.function_exponent() if self.take("^") else None
+        if exponent and exponent.kind == "negative":
+            if exponent.children[0].text != "1" or f"arc{function}" not in FUNCTIONS:
+                readings = f"a power of 1/{function}(...)", "the inverse function"
+                raise ambiguous(f"a negative power of {function}", *readings, name.column)
+            function, exponent = f"arc{function}", None
+        if self.ahead.kind in _CLOSER:
+            node = Node("call", name.column, function, (self.atom(),))
+        else:
+            node = Node("call", name.column, function, (self.bare_argument(function),))
+            self.check_argument_end(node)
+        node = _group("product", node, *factors)
         return _group("power", node, exponent) if exponent else node
 
-    def function_exponent(self, name: Token) -> Node:
+    def function_exponent(self) -> Node:
         negative = self.signs()
         if self.ahead.kind not in ("number", *_CLOSER):
             raise self.unexpected("a number")
-        exponent = self.atom()
-        if negative or exponent.kind == "negative":
-            readings = f"a power of 1/{name.text}(...)", "the inverse function"
-            raise ambiguous(f"a negative power of {name.text}", *readings, name.column)
-        return exponent
+        return _group("negative", self.atom()) if negative else self.atom()
 
-    def refuse_loose_argument(self, call: Node) -> None:
-        column, implicit = (
-            self.ahead.column,
-            self.factor_follows() and self.ahead.kind != "function",
-        )
-        operator = self.take("^", "/")
-        if not (operator or implicit):
+    def bare_argument(self, function: str) -> Node:
+        """A run of numbers, constants and variables, with their powers."""
+        if self.ahead.kind not in (*_LEAVES, *_CONSTRUCTS, *_FUNCTIONS):
+            raise self.unexpected(f"the argument of {function} in brackets")
+        if self.ahead.kind in (*_FUNCTIONS, "∑", "∏"):
+            return self.power()
+        if function == "sqrt":  # Its bar is lost, and √2x is read both ways.
+            return self.atom()
+        factors = [self.power() if self.ahead.kind in _LEAVES else self.atom()]
+        goes_on = factors[0].kind != "product" or _is_constant(factors[0])  # After a \\frac.
+        while goes_on and self.ahead.kind in ("constant", "variable"):
+            if self.ahead.text == "e" and self.tokens[self.position + 1].kind == "^":
+                break  # That is the exponential function.
+            factors.append(self.power())
+        return _group("product", *factors)
+
+    def check_argument_end(self, call: Node) -> None:
+        """Refuse, or warn, where what follows a bare argument might belong to it."""
+        argument, ahead = call.children[0], self.ahead
+        follows = self.factor_follows() and ahead.kind not in (*_FUNCTIONS, "...")
+        if not (follows or ahead.kind in ("^", "/")):
             return
-        kind = "power" if operator and operator.kind == "^" else "product"
-        rest = self.signed_power()
-        if operator and operator.kind == "/":
+        rest = self.upcoming()
+        if ahead.kind == "/":
+            if not _is_constant(rest):  # Nobody reads sin x/x in two ways.
+                return
             rest = _group("reciprocal", rest)
-        wide = call._replace(children=(_group(kind, call.children[0], rest),))
-        raise _two_readings(f"the argument of {call.text}", wide, _group(kind, call, rest), column)
+        kind = "power" if ahead.kind == "^" else "product"
+        wide, narrow = (
+            call._replace(children=(_group(kind, argument, rest),)),
+            _group(kind, call, rest),
+        )
+        pointless = _is_constant(argument) and call.text not in ("ln", "log", "sqrt")
+        if ahead.kind == "^" or pointless or (ahead.kind in _LEAVES and ahead.text != "e"):
+            raise _two_readings(f"the argument of {call.text}", wide, narrow, ahead.column)
+        if ahead.kind not in _CLOSER or not ahead.spaced:
+            self.doubt(f"the {call.text} in column {call.column}", narrow, wide)
+
+    def upcoming(self) -> Node:
+        """The next number or name, for a message. Anything longer is only hinted at."""
+        token = self.tokens[self.position + (self.ahead.kind in ("^", "/"))]
+        if token.kind in _LEAVES and token.text != "e":
+            return Node(token.kind, token.column, token.text)
+        return Node("variable", token.column, "e^(...)" if token.text == "e" else "(...)")

@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Callable
-from itertools import groupby
+from itertools import accumulate, groupby, pairwise
 from typing import NamedTuple, Self
 
 from ..limits import FormulaError
@@ -11,12 +11,15 @@ from ..limits import FormulaError
 _SPELLINGS = {
     **dict.fromkeys("−–‐‑", "-"),
     **dict.fromkeys("·⋅∙•", "·"),
-    **dict.fromkeys("×∗@", "*"),
+    **dict.fromkeys("×∗", "*"),
     **dict.fromkeys("÷∕⁄", "/"),
     **dict.fromkeys("′’", "'"),
     **dict.fromkeys("\u200b\u2061\u2062\ufeff", " "),  # Invisible, and common in pasted text.
     **dict.fromkeys("\u0304\u0305\u20d7", ""),  # A bar or an arrow over a vector.
     "∥": "‖",
+    "∣": "|",
+    "⋯": "...",
+    "↦": "→",
     "≔": "=",
     "≡": "=",
 }
@@ -48,6 +51,47 @@ class Source(NamedTuple):
             done = match.end()
         return type(self)("".join(text) + self.text[done:], (*columns, *self.columns[done:]))
 
+    def joined(self, *others: "Source") -> "Source":
+        parts: list[Source] = [self, *others]
+        columns = (column for own in parts for column in own.columns)
+        return Source("".join(own.text for own in parts), tuple(columns))
+
+    def wrapped(self, before: str, after: str) -> "Source":
+        return _at(before, self.column_at(0)).joined(
+            self, _at(after, self.column_at(len(self.text)))
+        )
+
+    def replace_calls(
+        self,
+        name: str,
+        *pieces: str | int,
+        change: Callable[["Source"], "Source"] | None = None,
+        strict: bool = True,
+    ) -> "Source":
+        """Each name(a, b) as the pieces, in which a number stands for that argument.
+
+        Unless `strict` is off, a call with another number of arguments is refused.
+        """
+        source: Source = self
+        count = 1 + max(piece for piece in pieces if isinstance(piece, int))
+        for call in reversed(list(re.finditer(rf"(?<![^\W\d])(?<![\\.])(?:{name})\(", self.text))):
+            closing, column = source.closer_of(call.end() - 1), source.column_at(call.start())
+            arguments = source.part(call.end(), closing).split()
+            if len(arguments) == count and closing < len(source.text):
+                arguments = list(map(change, arguments)) if change else arguments
+                new = (_at(p, column) if isinstance(p, str) else arguments[p] for p in pieces)
+                source = source.part(0, call.start()).joined(*new, source.part(closing + 1))
+            elif strict and len(arguments) > 1:
+                example = f"{call[0]}{', '.join('ab'[:count])})"
+                raise FormulaError(f"write this call as {example}", column)
+        return source
+
+    def split(self) -> list["Source"]:
+        """At the commas outside brackets."""
+        depths = accumulate((char in "([{⟨") - (char in ")]}⟩") for char in self.text)
+        commas = [k for k, depth in enumerate(depths) if self.text[k] == "," and not depth]
+        return [self.part(a + 1, b) for a, b in pairwise([-1, *commas, len(self.text)])]
+
     def column_at(self, position: int) -> int:
         return self.columns[min(position, len(self.columns) - 1)] if self.columns else 1
 
@@ -63,6 +107,10 @@ class Source(NamedTuple):
             if not depth:
                 return position
         return len(self.text)
+
+
+def _at(text: str, column: int) -> Source:
+    return Source(text, (column,) * len(text))
 
 
 def _script(char: str) -> str:

@@ -20,12 +20,20 @@ _TOKEN = re.compile(
     r"""(?P<number> (?:[0-9]+\.?[0-9]* | \.[0-9]+) (?:[eE][-+]?[0-9]+)? )
       | (?P<word> [π√] | \\sqrt(?!\s*\[)
                 | [^\W\d_π]+ (?: _?[0-9]+ | _\{[0-9]+\} | \[[0-9]+\] | _[^\W\d_]+ )? )
-      | (?P<symbol> \*\* | \.\.\. | _(?=[{0-9]) | [-+*·/^()\[\]{},;='‖⟨⟩∑∏]
-                  | \\(?:frac|over|sqrt|begin|end) )
+      | (?P<symbol> \*\* | \.\.\. | _(?=[{0-9]) | [-+*·/^()\[\]{},;='|‖⟨⟩∑∏]
+                  | \\(?:frac|over|sqrt|begin|end|log|abs) )
+      | \\(?P<function> erf | sigmoid | softplus )
       | (?P<space> \s+ )""",
     re.VERBOSE,
 )
 _KINDS = {"**": "^", "·": "*"}
+_HINTS = {
+    ".": "a product is x*y, and a decimal is 0.5",
+    "!": "write a factorial as its number, such as 24",
+    "%": "write 5% as 0.05",
+    "_": "a subscript is x_1, or x_{i} in a sum",
+    "°": "angles are in radians, such as 30*pi/180",
+}
 _WORDS = {"π": "pi", "√": "sqrt", "\\sqrt": "sqrt"}
 
 
@@ -36,9 +44,10 @@ def tokenize(source: Source, text: str) -> list[Token]:
         match, column = _TOKEN.match(source.text, position), source.columns[position]
         if match is None:
             char = source.text[position] if text[column - 1] == "\\" else text[column - 1]
-            hint = "; an absolute value is not smooth" if char == "|" else ""
-            raise FormulaError(f"unexpected character {char!r}{hint}", column)
-        kind, spelling = str(match.lastgroup), match.group()
+            hint = _HINTS.get(char, "a formula looks like 3x^2 + sin(x*y)/2")
+            raise FormulaError(f"unexpected character {char!r}; {hint}", column)
+        kind = str(match.lastgroup)
+        spelling = match[kind]
         if kind == "symbol":
             kind = _KINDS.get(spelling, spelling)
         if kind != "space":
