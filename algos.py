@@ -1085,6 +1085,7 @@ def classify(hessian: Array, g: Array, tol: float, travelled: float, error: floa
 # 5. The plots
 
 CONTOUR_GRID = 60  # Values of f along each side of a contour plot.
+TICKS = 6  # At most, on an axis. They take half the time of drawing.
 SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -1101,6 +1102,7 @@ def save_plots(f: Function, start: ArrayLike, result: Result, folder: Path) -> N
         axes.set_title(f"{name}\n{result.method}: {result.verdict}", y=1.0, parse_math=False)
         axes.xaxis.set_label_coords(0.5, -0.08)
         axes.yaxis.set_label_coords(-0.16, 0.5)
+        axes.locator_params(nbins=TICKS, steps=[1, 2, 5, 10])
         unfinished = folder / f"{name}_{result.method}_{kind}.part"
         with np.errstate(all="ignore"):
             if kind == "vals":
@@ -1109,7 +1111,7 @@ def save_plots(f: Function, start: ArrayLike, result: Result, folder: Path) -> N
                 draw_curve(axes, result.trace.grad_norm, "‖∇f(x)‖")
             else:
                 draw_path(axes, f, np.array(result.trace.x))
-            figure.savefig(unfinished, format="png", dpi=90)
+            figure.savefig(unfinished, format="png", dpi=90, pil_kwargs={"compress_level": 1})
         unfinished.replace(unfinished.with_suffix(".png"))
 
 
@@ -1121,6 +1123,7 @@ def draw_curve(axes: Axes, values: Array, label: str) -> None:
     if values.min() >= 0 and values.max() > 100 * values.min():
         axes.set_yscale("log")
         axes.minorticks_off()
+        axes.locator_params("y", numticks=TICKS)
         axes.yaxis.set_major_formatter(power_of_ten)
 
 

@@ -29,7 +29,7 @@ Array = NDArray[np.float64]
 
 # Up to this many variables a loop over floats is faster than NumPy's per-call overhead.
 _LOOP_SIZE = 24
-_LOOP_SHAPES = {(size,) for size in range(2, _LOOP_SIZE + 1)}
+_LOOP_SIZES = set(range(2, _LOOP_SIZE + 1))
 _FLOAT = np.dtype(float)
 
 
@@ -120,7 +120,7 @@ def styblinski_tang_function_hessian(x: ArrayLike) -> Array:
 def rosenbrock_function(x: ArrayLike) -> float:
     """Σ 100(xᵢ₊₁ − xᵢ²)² + (xᵢ − 1)², in two or more dimensions."""
     # A line search calls this a million times, so a short vector skips the general checks.
-    if not (type(x) is np.ndarray and x.dtype is _FLOAT and x.shape in _LOOP_SHAPES):
+    if not (type(x) is np.ndarray and x.dtype is _FLOAT and x.ndim == 1 and len(x) in _LOOP_SIZES):
         x = _point(x, "Rosenbrock", 2)
         if x.size > _LOOP_SIZE:
             valley, offset = x[1:] - x[:-1] ** 2, x[:-1] - 1

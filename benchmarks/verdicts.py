@@ -12,6 +12,7 @@ from prettytable import PrettyTable, TableStyle
 from algos import Array, Result
 from descentlab import minimize
 from descentlab.api.workers import as_finished, worker_pool
+from descentlab.core.vocabulary import MAX_ITER
 
 from .verdict_problems import HELD_OUT, TUNING, Case, Family, Truth, draw_case
 
@@ -51,9 +52,8 @@ def false_claim(case: Case, result: Result) -> bool:
         return not arrived and shape.truth is not Truth.NONE
     if (accuracy := claimed_accuracy(result)) and shape.truth is Truth.STRICT:
         z = case.natural(result.x)
-        error = min(
-            z - shape.minimum, z + shape.minimum, key=np.linalg.norm
-        )  # A double well has two.
+        # A double well has two minima.
+        error = min(z - shape.minimum, z + shape.minimum, key=np.linalg.norm)
         rounding = 1e-15 * (np.abs(case.centre) + case.units)  # Of the change of variables.
         return bool(
             (np.abs(case.units * (case.rotation.T @ error)) > ABOUT * (accuracy + rounding)).any()
@@ -87,12 +87,11 @@ def stays(case: Case, first: Result, second: Result) -> bool:
     return is_at_minimum(case, second)
 
 
-def trial(family: Family, seed: int) -> Outcome:
+def trial(family: Family, seed: int, max_iter: int = MAX_ITER) -> Outcome:
     """The seed also picks the method, and whether it gets `jac`."""
     case = draw_case(family, np.random.default_rng([seed, *family.__name__.encode()]))
-    solve = partial(
-        minimize, case.fun, method=METHODS[seed % 5], jac=case.jac if seed % 2 else None
-    )
+    jac = case.jac if seed % 2 else None
+    solve = partial(minimize, case.fun, method=METHODS[seed % 5], jac=jac, max_iter=max_iter)
     result = solve(case.x0)
     arrived = is_at_minimum(case, result)
     excused = case.resolution > NOISE_LIMITED and "noise" in result.message

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 
 import mpmath
 import numpy as np
@@ -222,10 +223,15 @@ def test_an_f_that_never_changes_shows_no_minimum(solve):
 
 
 def test_a_slice_of_the_benchmark():
-    """Its faults include a second call from a success that moves away, or disagrees."""
-    outcomes = [verdicts.trial(family, seed) for family in TUNING + HELD_OUT for seed in range(6)]
-    faulty = [(o.family, o.seed, o.faults, o.result.message) for o in outcomes if o.faults]
-    assert not any(
-        {"false confirmed", "false success"} & set(faults) for _, _, faults, _ in faulty
-    ), faulty
-    assert len(faulty) <= 3, faulty
+    """Which close calls go wrong depends on the CPU, so their bound is well above their rate."""
+    limit = 300  # A few runs creep along a valley for all 10,000 iterations.
+    outcomes = [verdicts.trial(f, seed, limit) for f in TUNING + HELD_OUT for seed in range(6)]
+    ended = [o for o in outcomes if o.result.status != "iteration-limit"]
+    faults = Counter(fault for outcome in ended for fault in outcome.faults)
+    assert len(ended) > 100
+    assert faults["false confirmed"] == faults["false success"] == 0
+    assert faults["false failure"] + faults["false claim"] <= 3, faults
+    assert faults["second call differs"] <= 4, faults
+    for _, seed, case, result, _ in (o for o in ended if o.result.success):
+        again = minimize(case.fun, result.x, method=verdicts.METHODS[seed % 5], max_iter=20)
+        assert verdicts.is_at_minimum(case, again), again

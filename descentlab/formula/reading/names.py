@@ -93,7 +93,8 @@ def _as_product(word: str) -> str:
     """As xy and xcosy would be meant, or "" if the word looks like a name."""
     pieces = _split(word, letters := list(_FAMILIES[0]))
     plain = len(set(pieces)) == len(pieces) > 1 and not _unknown(pieces, letters)
-    return _spelled_out(pieces) if plain and "e" not in pieces[:-1] else ""
+    complete = pieces[-1] in letters and "constant" not in map(kind_of, pieces)
+    return _spelled_out(pieces) if plain and complete else ""
 
 
 def _unknown(pieces: Sequence[str], known: Collection[str]) -> list[str]:
