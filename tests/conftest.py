@@ -13,8 +13,12 @@ from descentlab.api.workers import worker_pool
 from descentlab.course.report.runs import run_for_report
 
 
+@pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
+    """A file's tests share a worker, and so do all that need the whole grid, which is made once."""
     for item in items:
+        group = "grid" if "report_runs" in item.fixturenames else item.path.name
+        item.add_marker(pytest.mark.xdist_group(group))
         if {"report_runs", "studied", "installed"} & set(item.fixturenames):
             item.add_marker("slow")
 

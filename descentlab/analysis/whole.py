@@ -280,9 +280,8 @@ def _shape(parts: Sequence[Part], sign: int) -> Shape:
     convex, coercive, bounded, least = zip(*(part.shape(sign) for part in parts), strict=True)
     is_bounded, is_coercive = _all_of(bounded, parts), _all_of(coercive, parts)
     if len(parts) > 1 and is_coercive.holds and not is_bounded.holds:
-        is_coercive = (
-            Answer()
-        )  # One part's fall at the edge of its domain can offset another's rise.
+        # One part's fall at the edge of its domain can offset another's rise.
+        is_coercive = Answer()
     return Shape(_all_of(convex, parts), is_coercive, is_bounded, _optimum(least, parts))
 
 

@@ -183,9 +183,7 @@ class Block(NamedTuple):
     window: Array
     grid: int
     numbers: range
-    ticket: str = (
-        ""  # Makes the call unlike any other, since Dask answers an equal one from memory.
-    )
+    ticket: str = ""  # Makes the call unique, since Dask answers an equal one from memory.
 
     def starts(self) -> Array:
         places = np.divmod(np.arange(self.numbers.start, self.numbers.stop), self.grid)[::-1]

@@ -22,9 +22,7 @@ from ..derivatives.supplied import CompletedObjective
 from .scan import Ray, describe, scan_rays
 from .tolerances import MAX_RESTARTS, NEAR_NOISE, SETTLED, SETTLED_AT_ZERO, jitter
 
-_CURVATURE_STEPS = (
-    10  # Products with H. Negative curvature that is slight beside the rest is missed.
-)
+_CURVATURE_STEPS = 10  # Products with H. Slight negative curvature is missed.
 _SHORT = 1e-9  # Of the way come, or of ‖x‖: a first step, which a scan lengthens.
 _SHORT_FROM_ZERO = 1e-14
 

@@ -24,9 +24,7 @@ _STRAY = 1e-3  # A component this small, beside the largest, is left out of a di
 
 class Ray(NamedTuple):
     step: Array  # Short enough for f to change by about its noise, or less.
-    across: Array | None = (
-        None  # Columns that lead to the valley's floor; None for a straight line.
-    )
+    across: Array | None = None  # Columns that lead to the valley's floor, if it is followed.
     hill: float = 0.0  # How many steps behind x f is known to be higher.
 
 

@@ -18,9 +18,7 @@ from .stencils import second_differences
 # Disagreements of the two Hessians, as shares of the curvature along an axis.
 AGREEMENT = 0.02  # Enough to confirm: what is drawn from both is then within 1%.
 ROUGH = 0.3  # Enough to steer by.
-_SUSPICIOUS = (
-    AGREEMENT / 100
-)  # Near the floor of x⁴ one-sided steps agree by chance, but less well.
+_SUSPICIOUS = AGREEMENT / 100  # Near the floor of x⁴, one-sided steps agree roughly by chance.
 _FROM_VALUES = AGREEMENT / 3  # Extrapolation cancels truncation but magnifies noise,
 _FROM_VALUES_THIN = AGREEMENT / 20  # most of all across a thin valley.
 

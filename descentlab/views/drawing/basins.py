@@ -199,7 +199,7 @@ def _legend(
                     [], [], ls="", marker=KIND_MARKERS[end.verdict], mfc=colour, mec="black", ms=8
                 )
             )
-        labels.append(name)
+        labels.append("local " * (end.verdict in ("minimum", "maximum")) + name)
     if not all(_is_sought(atlas, end.verdict) for end in atlas.ends):
         handles.append(Patch(facecolor="white", edgecolor="0.2", hatch="\\\\\\\\"))
         labels.append(f"striped: no {'maximum' if atlas.problem.maximise else 'minimum'}")
