@@ -1,3 +1,4 @@
+import gc
 import os
 import signal
 from types import SimpleNamespace
@@ -21,6 +22,11 @@ def pytest_collection_modifyitems(items):
         item.add_marker(pytest.mark.xdist_group(group))
         if {"report_runs", "studied", "installed"} & set(item.fixturenames):
             item.add_marker("slow")
+
+
+def pytest_collection_finish():
+    gc.freeze()  # Or every search for cycles would go through all the collected tests and SymPy.
+    gc.set_threshold(50_000)
 
 
 @pytest.fixture(scope="session")

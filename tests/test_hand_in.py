@@ -54,6 +54,7 @@ def installed(tmp_path_factory):
 def archive(report_runs):
     with pytest.MonkeyPatch.context() as patch, worker_pool() as pool:
         patch.setattr(report, "run_for_report", lambda *_: report_runs)
+        patch.setattr(sys.modules["descentlab.api.basins"], "_GRID_TOGETHER", {2: 40})
         pdf = report.build_report(AUTHOR, pool, console.progress)
     with zipfile.ZipFile(io.BytesIO(submission_zip("2021101001", pdf))) as opened:
         yield opened

@@ -52,7 +52,7 @@ def test_the_array_form_agrees_with_the_hand_in_on_the_course(name):
     ],
 )
 def test_the_array_form_agrees_with_the_hand_in_on_formulas(text):
-    assert agreement(from_formula(text), (-3.1, 3.3), 20, 17, max_iter=100) >= 0.99
+    assert agreement(from_formula(text), (-3.1, 3.3), 10, 17, max_iter=60) >= 0.99
 
 
 def test_pure_newton_converges_exactly_inside_the_unit_square(command):

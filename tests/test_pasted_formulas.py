@@ -250,10 +250,12 @@ def test_a_norm_squared_is_smooth_at_zero_and_a_cube_root_is_real():
 
 
 @pytest.mark.slow
-def test_the_assignment_pasted_ends_as_the_built_in_functions_do(course_runs):
+def test_the_assignment_pasted_ends_as_the_built_in_functions_do():
+    def verdicts(problems):  # Only steepest descent on Rosenbrock needs more iterations.
+        return [task.run().verdict for task in grid(enumerate(problems), CONDITIONS, max_iter=500)]
+
     pasted = [from_formula(COURSE[case.name], case.x0) for case in CASES]
-    verdicts = [task.run().verdict for task in grid(enumerate(pasted), CONDITIONS)]
-    assert verdicts == [run.result.verdict for run in course_runs.values()]
+    assert verdicts(pasted) == verdicts(CASES)
 
 
 def test_lost_superscripts_keep_their_meaning_with_a_warning(command):

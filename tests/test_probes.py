@@ -2,7 +2,8 @@
 
 import itertools
 import sys
-from types import ModuleType
+from functools import partial
+from types import ModuleType, SimpleNamespace
 
 import pytest
 from support import ROOT
@@ -150,9 +151,10 @@ def test_no_right_solution_is_accused(name):
     assert [departures(SOLUTIONS[name], spec.condition) for spec in SPECS] == [{}] * 6
 
 
-def test_nor_is_our_own(monkeypatch):
-    monkeypatch.undo()
-    assert [examine(algos, spec)[0] for spec in SPECS] == ["right"] * 6
+def test_nor_is_our_own():
+    names = "steepest_descent", "newton_method"
+    own = SimpleNamespace(**{name: partial(getattr(algos, name), max_iter=100) for name in names})
+    assert [examine(own, spec)[0] for spec in SPECS] == ["right"] * 6
 
 
 @pytest.mark.parametrize(

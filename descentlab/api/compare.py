@@ -55,12 +55,12 @@ class Comparison(Sequence[Record]):
     def plot_convergence(self, problem: int | str = 0) -> "Figure":
         """f and ‖∇f‖ against iterations on one problem, given by position or by name."""
         runs, title = self._runs_on(problem)
-        return plots.plot_convergence([run.result for run in runs], title=title)
+        return plots.plot_convergence([run.drawn for run in runs], title=title)
 
     def plot_paths(self, problem: int | str = 0) -> "Figure":
         """Each method's path on one problem of one or two variables."""
         runs, title = self._runs_on(problem)
-        return plots.plot_paths([run.result for run in runs], runs[0].problem, title=title)
+        return plots.plot_paths([run.drawn for run in runs], runs[0].problem, title=title)
 
     def _runs_on(self, wanted: int | str) -> tuple[list[Record], str]:
         from ..views.tables import problem_title

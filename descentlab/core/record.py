@@ -1,13 +1,13 @@
 """A finished run with what it was run on: all that tables and plots are given."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
 from ..wording import point
 from .problem import Problem
-from .vocabulary import Array, Kind, Result
+from .vocabulary import Array, Kind, Result, Trace
 from .working import WorkedTrace, Working
 
 
@@ -17,6 +17,12 @@ class PlannedResult(Result):
     @property
     def verdict(self) -> str:
         return "done as asked"
+
+
+class _AtLowest(Result):
+    @property
+    def verdict(self) -> str:
+        return "lowest minimum"
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,6 +63,15 @@ class Record:
         # A loose tol leaves f above its own minimum, by about ‖g‖ times the distance left.
         slack = result.grad_norm * np.linalg.norm(result.x - problem.x0) + 1e-9 * abs(lowest)
         return bool(result.fun - lowest > slack + 1e-9 * abs(result.trace.fun[0] - lowest))
+
+    @property
+    def drawn(self) -> Result:
+        """The result for a figure: without its working, and saying if no known minimum is lower."""
+        result = self.result
+        plain = Trace(**{own.name: getattr(result.trace, own.name) for own in fields(Trace)})
+        lowest = result.success and result.kind == Kind.MINIMUM and len(self.problem.minima)
+        kind = _AtLowest if lowest and not self.only_local else type(result)
+        return kind(**vars(replace(result, trace=plain)))
 
 
 def by_problem(records: Sequence[Record]) -> dict[Problem, list[Record]]:

@@ -4,14 +4,12 @@ import hashlib
 import importlib
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import fields, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ..core.record import Record, by_problem, from_each_start
-from ..core.vocabulary import Result, Trace
 from ..wording import listed, point
 from .tables import problem_title
 
@@ -39,15 +37,9 @@ def sheet_of(runs: Sequence[Record], title: str, panels: Sequence[str] = ()) -> 
     problem, panels = runs[0].problem, panels or [run.method for run in runs]
     if len(set(panels)) > _MAX_PANELS:  # The values of a method's constants then share one.
         panels = [name.partition(",")[0] for name in panels]
-    results = [_without_working(run.result) for run in runs]
+    results = [run.drawn for run in runs]
     drawn = problem if problem.x0.size <= 2 else None
     return partial(png, "sheet", results, drawn, title, panels=panels)
-
-
-def _without_working(result: Result) -> Result:
-    """Lighter to send to a worker."""
-    plain = Trace(**{field.name: getattr(result.trace, field.name) for field in fields(Trace)})
-    return replace(result, trace=plain)
 
 
 def sheets(records: Sequence[Record], prefix: str = "") -> PlotFiles:
@@ -101,7 +93,7 @@ def per_run(records: Sequence[Record]) -> PlotFiles:
             for kind in ("vals", "grad", "cont")[: 3 if problem.x0.size == 2 else 2]:
                 name = f"{problem.fun.__name__}_{start}_{run.method}_{kind}.png"
                 title = problem_title(run)
-                files[name] = partial(png, "single_plot", kind, run.result, problem, title)
+                files[name] = partial(png, "single_plot", kind, run.drawn, problem, title)
     return files
 
 

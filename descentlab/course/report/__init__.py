@@ -55,7 +55,7 @@ def build_report(
     with progress("Mapping") as count:
         atlases = {name: map_of(name, executor, count) for name in MAPPED}
     groups = list(by_problem(runs.course).values())
-    drawings = [partial(_figure, [run.result for run in g], g[0].problem) for g in groups]
+    drawings = [partial(_figure, [run.drawn for run in g], g[0].problem) for g in groups]
     drawings += [
         partial(image, "pdf", "basin_map", a, starts_in_plane(name), _FIGURE_WIDTH, False)
         for name, a in atlases.items()

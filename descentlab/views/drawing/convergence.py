@@ -14,6 +14,7 @@ from .canvas import LARGEST, Style, outcome, styles_for
 
 _DECADES = (0, *(10**k for k in range(10)))
 _WIDE = 1000  # A range of f that calls for a logarithmic axis.
+_FALLEN = 0.1  # Of the highest f.
 _DEEPEST = 1e-20  # Below this, rounding is all that is left to see.
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
@@ -22,7 +23,9 @@ def draw_values(axes: Axes, results: Sequence[Result]) -> None:
     series = [result.trace.fun for result in results]
     values = _values_in_view(results, series)
     low, high = float(values.min()), float(values.max())
-    if low >= 0 and high > _WIDE * low and high > 0:  # A slow tail shows only on a log axis.
+    # A slow tail shows only on a log axis, but that would flatten runs that end near their start.
+    most_fall = np.median([own.min() for own in series]) < _FALLEN * high
+    if low >= 0 and high > _WIDE * low and high > 0 and most_fall:
         low = max(float(values[values > 0].min()), _DEEPEST * min(high, 1.0))
         axes.set_yscale("log")
         _label_decades(axes)

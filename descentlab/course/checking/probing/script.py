@@ -4,8 +4,10 @@ Each answer's gradient turns the next direction off the present line. So the poi
 asks for fall into lines, one per iteration, and their places along a line are its trial steps.
 """
 
-from collections.abc import Callable, Sequence
+import math
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -76,9 +78,16 @@ def expected_shift(hessian: Array, shifts: bool) -> float:
 
 def step_along(d: Array, move: Array, x: Array) -> float | None:
     """The t for which move = t·d, or None if there is none."""
-    t, size = float(move @ d / (d @ d)), float(np.linalg.norm(move))
-    miss = np.linalg.norm(move - t * d)
-    return t if miss <= _PARALLEL * size + _LAST_BITS * np.linalg.norm(x) else None
+    t = float(move @ d / (d @ d))
+    allowed = _PARALLEL * math.hypot(*move) + _LAST_BITS * math.hypot(*x)
+    return t if math.dist(move, t * d) <= allowed else None
+
+
+@cache
+def _drawn(geometry: int, k: int) -> tuple[Array, Array]:
+    """Random axes, and three factors near 1."""
+    rng = np.random.default_rng([geometry, k])
+    return np.linalg.qr(rng.normal(size=(3, 3)))[0], rng.uniform(0.8, 1.2, 3)
 
 
 class Script:
@@ -95,24 +104,21 @@ class Script:
     ) -> None:
         self.family, self.stages, self.accepted = family, stages, accepted
         self.geometry, self.last_trial = geometry, last_trial
-        x0 = self._random(0).uniform(0.3, 1, 3) * [1, -1, 1]
+        x0 = _drawn(geometry, 0)[1] * [0.4, -0.8, 0.6]
         self.start = self._state(0, x0, 1.0, None, 0.0)
         self.known = {x0.tobytes(): self.start}
         self.lines: list[Line] = []
         self.calls = 0
         self.on_new_point: Callable[[], None] = lambda: None
 
-    def _random(self, k: int) -> np.random.Generator:
-        return np.random.default_rng([self.geometry, k])
-
     def _state(self, k: int, x: Array, fun: float, line: Line | None, ratio: float) -> State:
-        stage, rng = self.stages[min(k, len(self.stages) - 1)], self._random(k + 1)
-        axes = np.eye(3) if stage.diagonal else np.linalg.qr(rng.normal(size=(3, 3)))[0]
+        stage, (axes, mix) = self.stages[min(k, len(self.stages) - 1)], _drawn(self.geometry, k + 1)
+        axes = np.eye(3) if stage.diagonal else axes
         values = np.array([0.37, 0.59, 0.83]) * (1 + 1.3 * self.geometry)
         values = values if stage.eigenvalues is None else np.array(stage.eigenvalues, float)
         hessian = (axes * values) @ axes.T
         # Least along the lowest eigenvector, so that Newton's direction is downhill if it can be.
-        g = axes @ (rng.uniform(0.8, 1.2, 3) * [0.25, 1, -0.7])
+        g = axes @ (mix * [0.25, 1, -0.7])
         if line is not None and self.family == "steepest":
             g -= line.d * (g @ line.d) / (line.d @ line.d)
         g *= stage.g_norm / np.linalg.norm(g)
@@ -147,7 +153,7 @@ class Script:
         if state := self.known.get(x.tobytes()):
             return state
         for state in list(self.known.values())[:-4:-1]:  # The same point, worked out another way.
-            if np.linalg.norm(x - state.x) <= _LAST_BITS * np.linalg.norm(x):
+            if math.dist(x, state.x) <= _LAST_BITS * math.hypot(*x):
                 return state
         self.on_new_point()
         self.known[x.tobytes()] = state = self._new_point(x)
@@ -179,22 +185,26 @@ class Script:
                     return Line(base, d, rule, mu)
         return Line(bases[0], x - bases[0].x, "unknown")
 
-    def _directions(self, base: State, x: Array) -> list[tuple[str, Array, float]]:
+    def _directions(self, base: State, x: Array) -> Iterator[tuple[str, Array, float]]:
         """The right direction from the base, and then the wrong ones that have a known cause."""
         g, hessian = base.g, base.hessian
         if self.family == "steepest":
-            return [("right", -g, 0.0), ("newton", _solve(hessian, 0.0, g), 0.0)]
+            yield "right", -g, 0.0
+            yield "newton", _solve(hessian, 0.0, g), 0.0
+            return
         mu = expected_shift(hessian, self.family == "shifted")
-        found = [("right", _solve(hessian, mu, g), mu), ("gradient", -g, 0.0)]
+        yield "right", _solve(hessian, mu, g), mu
+        yield "gradient", -g, 0.0
         if self.lines:
-            found.append(("old gradient", _solve(hessian, mu, self.lines[-1].base.g), mu))
-            found.append(("old Hessian", _solve(self.lines[-1].base.hessian, 0.0, g), 0.0))
+            yield "old gradient", _solve(hessian, mu, self.lines[-1].base.g), mu
+            yield "old Hessian", _solve(self.lines[-1].base.hessian, 0.0, g), 0.0
         # (H + μI)·move = −t·g is three equations for μ and t.
         move = x - base.x
         unit = move / np.linalg.norm(move)
         columns = np.c_[unit, g / (np.linalg.norm(g) or 1)]
         shown = float(np.linalg.lstsq(columns, -hessian @ unit, rcond=None)[0][0])
-        return [*found, ("shift", _solve(hessian, shown, g), shown), ("product", -hessian @ g, 0.0)]
+        yield "shift", _solve(hessian, shown, g), shown
+        yield "product", -hessian @ g, 0.0
 
 
 def _solve(hessian: Array, mu: float, g: Array) -> Array:
