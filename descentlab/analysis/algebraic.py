@@ -72,8 +72,10 @@ class Ideal:
         The second holds only if the first has the full degree.
         """
         monomials, powers = self._monomials(), [self.ring.one]
+        times_form = {m: form.mul_monom(m).rem(self.basis) for m in monomials}  # Division is slow.
         for _ in monomials:
-            powers.append((powers[-1] * form).rem(self.basis))
+            terms = (times_form[m].mul_ground(factor) for m, factor in powers[-1].items())
+            powers.append(sum(terms, self.ring.zero))
         columns = [*powers, *(other.rem(self.basis) for other in others)]
         rows = [[column.get(m, sympy.QQ.zero) for column in columns] for m in monomials]
         reduced, pivots = DomainMatrix(rows, (len(rows), len(columns)), sympy.QQ).rref()

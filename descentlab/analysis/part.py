@@ -52,12 +52,12 @@ class Part:
 
     def find_points(self, seconds: float) -> None:
         function = self.function
-        with attempt(0.4 * seconds):
+        with attempt(0.55 * seconds):
             self.points, self.loci, self.periods = exact_route.stationary(function)
             self.complete, self.completeness = "everywhere", "the equations were solved exactly"
             return
         by_intervals = "interval arithmetic ruled every other place out"
-        with attempt(0.3 * seconds):
+        with attempt(0.25 * seconds):
             self.points, is_complete = interval_route.stationary_in(function, self.window)
             self.complete, self.completeness = (
                 ("window", by_intervals) if is_complete else (None, "")

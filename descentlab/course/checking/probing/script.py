@@ -233,10 +233,7 @@ class Endless:
         if (number := self.numbers.get(key := x.tobytes())) is not None:
             return number
         entries = x.ravel().tolist()
-        if (
-            len(entries) != 3
-            or sum(abs(a - b) > 1e-9 for a, b in zip(entries, self.last, strict=True)) != 1
-        ):
+        if len(entries) != 3 or sum(map(math.isclose, entries, self.last)) != 2:
             return 0  # Each step is along one axis, so this is a plot's point.
         if len(self.numbers) > self.most:
             raise Cut
@@ -245,15 +242,18 @@ class Endless:
         return self.numbers.setdefault(key, len(self.numbers))
 
     def functions(self) -> tuple[Callable[..., Any], ...]:
-        gradients = [np.eye(3)[k % 3] * (1 + k % 7 / 8) * USUAL_GRADIENT for k in range(21)]
+        gradients: list[Array] = [
+            np.eye(3)[k % 3] * (1 + k % 7 / 8) * USUAL_GRADIENT for k in range(21)
+        ]
+        identity = np.eye(3)
 
         def probe_function(x: Any) -> Any:
             return np.float64(-self._number(x)) if np.ndim(x) == 1 else np.zeros(np.shape(x)[1:])
 
         def probe_function_derivative(x: Any) -> Array:
-            return np.array(gradients[self._number(x) % 21])
+            return gradients[self._number(x) % 21].copy()
 
         def probe_function_hessian(x: Any) -> Array:
-            return np.eye(3)
+            return identity.copy()
 
         return probe_function, probe_function_derivative, probe_function_hessian
