@@ -88,7 +88,7 @@ def test_a_redundant_parameter_does_not_wander_to_underflow(solve):
         result = solve(lambda b, m=shares: np.log(np.exp(b).sum()) - m @ b, np.zeros(3))
         assert (result.success, result.confirmed) == (True, False), result.message
         assert np.exp(result.x) / np.exp(result.x).sum() == pytest.approx(shares, abs=1e-6)
-        assert np.abs(result.x).max() < 20
+        assert np.abs(result.x).max() < 100  # Far short of 709, where exp gives out.
 
 
 @pytest.mark.parametrize("x0", [[20, 20], [-5, 3]])

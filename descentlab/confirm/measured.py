@@ -24,7 +24,7 @@ from ..derivatives.scaling import Scaling, fit_afresh, remeasured
 from ..derivatives.supplied import CompletedObjective
 from .decision import Measurement, Refine, Restart, Resume, decide, measure
 from .refinement import Refinement
-from .retreat import Footprint, retreat
+from .retreat import Footprint, has_grown, off_the_stairs, retreat
 from .scan import describe
 from .tolerances import MAX_RESTARTS, NEAR_NOISE, SIGNIFICANT, tolerances_at
 
@@ -65,6 +65,7 @@ class MeasuredDistance:
         self.restarts = 0
         self.trail: deque[Footprint] = deque(maxlen=_TRAIL)
         self.quietest = math.inf  # The least noise that has been expected.
+        self.noisy: Measurement | None = None  # The first at which it had grown far beyond that.
         self.verdict: Ending | None = None  # On the point that the last step led to.
 
     def begin(self, first: Iterate) -> None:
@@ -128,6 +129,8 @@ class MeasuredDistance:
         self.quietest = min(self.quietest, before.noise_at(here.fun))
         if back := retreat(here, self.trail, scaling, self.quietest):
             return self._restart(here, back)
+        if self.noisy is None and has_grown(scaling.noise, self.quietest, here.fun):
+            self.noisy = measured
         self.search.record(measured)
         self.objective.scaling = scaling
         if hessian:
@@ -155,6 +158,8 @@ class MeasuredDistance:
             case Restart(step):
                 facts = {"restarts": self.restarts, "along": describe(step, scaling)}
                 return Ending(Cause.STILL_FALLING, facts, Remedy.CHECK_MINIMISER)
+            case Ending() as ending if back := off_the_stairs(here, ending, self.noisy):
+                return self._restart(here, back)
             case Ending() as ending:
                 return self._with_kind(here, ending)
         if outcome is None and self.search.fruitless >= _MAX_FRUITLESS:

@@ -184,7 +184,8 @@ def _from_fits(
         target=target,
         spread=float(max(sizes.max(), 1.0) / sizes.min()),
     )
-    return _apart_from_flat(found)
+    found = _apart_from_flat(found)
+    return found if found.basis.any(axis=0).all() else None  # Parallel steps cancel to no axis.
 
 
 def _gather_doubt(turn: Array, values: Array, sizes: Array, doubt: Array) -> tuple[Array, Array]:
