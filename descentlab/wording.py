@@ -31,6 +31,11 @@ def point(x: ArrayLike, digits: int = 6) -> str:
     return entries[0] if len(entries) == 1 else f"({', '.join(entries)})"
 
 
+def printable(text: str) -> str:
+    """With a space for each control code, which could command a terminal or break a figure."""
+    return "".join(char if char.isprintable() else " " for char in text)
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 

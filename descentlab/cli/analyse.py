@@ -27,20 +27,8 @@ def add_arguments(parser: arguments.Parser) -> None:
     about = "the number of variables of a sum or a --function (2)"
     add("--size", type=arguments.number(1, MAX_VARIABLES), metavar="N", help=about)
     arguments.add_window_flag(parser)
-    add(
-        "--at",
-        action=arguments.Once,
-        type=arguments.numbers,
-        metavar="X",
-        help="give f, g and H at this point",
-    )
-    add(
-        "--direction",
-        action=arguments.Once,
-        type=arguments.numbers,
-        metavar="D",
-        help="and the derivative along this",
-    )
+    arguments.add_vector_flag(parser, "--at", "X", "give f, g and H at this point")
+    arguments.add_vector_flag(parser, "--direction", "D", "and the derivative along this")
     about = f"whatever is not settled by then is undecided ({TIME_LIMIT:g})"
     add(
         "--time-limit",

@@ -148,6 +148,10 @@ def numbers(text: str) -> list[float]:
         raise argparse.ArgumentTypeError(str(error)) from None
 
 
+def add_vector_flag(parser: Parser, flag: str, metavar: str, about: str) -> None:
+    parser.add_argument(flag, action=Once, type=numbers, metavar=metavar, help=about)
+
+
 def add_window_flag(parser: Parser) -> None:
     about = "for every variable, or a pair for each: -3,3,-5,5"
     parser.add_argument("--window", type=numbers, metavar="LOW,HIGH", help=about)

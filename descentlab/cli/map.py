@@ -1,6 +1,5 @@
 """The `map` command."""
 
-import json
 from argparse import Namespace
 
 from ..api.basins import MAP_MAX_ITER, MAX_GRID, basins
@@ -10,6 +9,7 @@ from ..course import cases as course
 from ..files import prepare_folder
 from ..formula import formula_of_size
 from ..methods.choice import CONDITIONS
+from ..views.numbers import json_list
 from ..views.plot_files import png, safe_stem
 from . import arguments, console, formulas
 
@@ -60,7 +60,7 @@ def run(flags: Namespace) -> int:
             **options,
         )
     if flags.json:
-        console.show("[\n" + ",\n".join(map(json.dumps, atlas.records())) + "\n]")
+        console.show(json_list(atlas.records()))
     else:
         console.show(atlas.table(console.width()))
     if not flags.no_plots:

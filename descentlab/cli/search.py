@@ -29,11 +29,10 @@ def add_arguments(parser: arguments.Parser) -> None:
     formulas.add_formula_flags(parser)
     add = parser.add_argument
     about = "where the minimum lies; without it, one is found"
-    add("--bracket", action=arguments.Once, type=arguments.numbers, metavar="A,B", help=about)
+    arguments.add_vector_flag(parser, "--bracket", "A,B", about)
     about = "search a line from here; with one variable, newton starts here"
     add("--x0", action=arguments.Once, type=arguments.start, help=about)
-    about = "the line's direction (-g)"
-    add("--direction", action=arguments.Once, type=arguments.numbers, metavar="D", help=about)
+    arguments.add_vector_flag(parser, "--direction", "D", "the line's direction (-g)")
     add("--method", action=arguments.Once, metavar="NAME", help=f"{', '.join(METHODS)} (golden)")
     add("--iterations", type=arguments.number(0, _MAX_ITERATIONS), metavar="N", help="do N")
     about = f"stop when the bracket, or the last move, is this short ({WIDTH:g})"

@@ -1,5 +1,7 @@
 """How large a formula may be, and the error for one that cannot be used."""
 
+from ..wording import printable
+
 MAX_LENGTH = 4_000
 MAX_NESTING = 30
 MAX_VARIABLES = 100
@@ -27,8 +29,7 @@ class FormulaError(ValueError):
         if self.column is None:
             return self.cause
         first = max(0, self.column - 1 - _CONTEXT)
-        excerpt = self.text[first : self.column + _CONTEXT]
-        shown = "".join(char if char.isprintable() else " " for char in excerpt)
+        shown = printable(self.text[first : self.column + _CONTEXT])
         return f"column {self.column}: {self.cause}\n  {shown}\n  {'^':>{self.column - first}}"
 
 

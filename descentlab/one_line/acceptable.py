@@ -36,9 +36,10 @@ def acceptable_steps(line: Line, reach: float, c1: float, c2: float) -> Acceptab
     grid = np.union1d(np.geomspace(shortest, end, _GEOMETRIC_POINTS), even).tolist()
     # However narrow a range of the strong test is, a zero of φ′ lies in it.
     grid = sorted({*grid, *_changes(lambda t: line.slope(t) < 0, grid)})
-    ranges = {}
+    ranges, armijo_edges = {}, _changes(partial(line.meets, armijo), grid)
     for name, conditions in tests.items():
-        edges = {t for own in conditions for t in _changes(partial(line.meets, own), grid)}
+        edges = {t for own in conditions[1:] for t in _changes(partial(line.meets, own), grid)}
+        edges.update(armijo_edges)  # Every set begins with that test.
         passing = [
             (low, high)
             for low, high in pairwise(sorted({0.0, *edges, end}))

@@ -1,12 +1,11 @@
 """The JSON form of runs."""
 
-import json
 from collections.abc import Sequence
 from typing import Any
 
 from ..core.record import Record
 from .explanation import Explanation, lacks_iteration
-from .numbers import strict
+from .numbers import json_list, strict
 from .steps import StepTable
 
 _PLAIN = ("nit", "nfev", "njev", "nhev", "status", "kind", "success", "message")
@@ -14,8 +13,7 @@ _PLAIN = ("nit", "nfev", "njev", "nhev", "status", "kind", "success", "message")
 
 def as_json(records: Sequence[Record], steps: bool = False, explain: int | None = None) -> str:
     """A strict JSON list with one run on each line. A number that is not finite becomes null."""
-    runs = [strict(_fields(run, steps, explain)) for run in records]
-    return "[\n" + ",\n".join(json.dumps(run, allow_nan=False) for run in runs) + "\n]"
+    return json_list(strict(_fields(run, steps, explain)) for run in records)
 
 
 def _fields(run: Record, steps: bool, explain: int | None) -> dict[str, Any]:

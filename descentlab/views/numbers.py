@@ -1,6 +1,8 @@
 """Vectors and matrices as they appear in tables, worked steps and JSON."""
 
+import json
 import math
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import Any
 
@@ -70,3 +72,8 @@ def strict(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [strict(entry) for entry in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def json_list(records: Iterable[Any]) -> str:
+    """With one record on each line."""
+    return "[\n" + ",\n".join(map(json.dumps, records)) + "\n]"

@@ -2,13 +2,14 @@
 
 import csv
 import io
-import json
 import textwrap
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ... import wording
 from ...methods.choice import CONDITIONS
 from ...views.layout import paragraph, table
+from ...views.numbers import json_list
 
 _LONGEST_TEXT = 600
 _FORMULA_STARTS = ("=", "+", "-", "@", "＝", "＋", "－", "＠")
@@ -37,7 +38,7 @@ class Marks(NamedTuple):
 
 def printable(text: str) -> str:
     """Other people's text, without the control codes that could command a terminal."""
-    return "".join(char if char.isprintable() else " " for char in str(text)[:_LONGEST_TEXT])
+    return wording.printable(str(text)[:_LONGEST_TEXT])
 
 
 def _findings(marks: Marks, width: int) -> str:
@@ -90,7 +91,7 @@ def as_json(everyone: Sequence[Marks]) -> str:
         }
         for marks in everyone
     ]
-    return "[\n" + ",\n".join(map(json.dumps, records)) + "\n]"
+    return json_list(records)
 
 
 def _cell(text: str) -> str:

@@ -51,8 +51,8 @@ def with_lost_powers(
     if not powers:
         return tokens
     lost = f"the header has no {min(powers)}, so superscripts were probably lost in copying"
-    doubts.append(f"{lost}; it is read as {_mended(text, powers, _raised_brackets(text, tokens))}")
     raised, brackets = [], _raised_brackets(text, tokens)
+    doubts.append(f"{lost}; it is read as {_mended(text, powers, brackets)}")
     for token in tokens:
         caret = Token("^", "^", token.column)
         if token.kind == "variable" and token.text in powers:

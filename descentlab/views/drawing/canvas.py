@@ -13,6 +13,7 @@ from matplotlib.legend import Legend
 
 from ...core.vocabulary import Result
 from ...methods.table import COURSE_NAMES
+from ...wording import printable
 
 LARGEST = 1e150  # Axis arithmetic overflows well before the floats do.
 
@@ -134,8 +135,7 @@ def new_figure(width: float, height: float, title: str = "", layout: Any = "cons
 
 def tidy(text: str, width: int, lines: int = 1) -> str:
     """The text without control characters, cut to fit."""
-    printable = "".join(char if char.isprintable() else " " for char in text)
-    return textwrap.fill(printable, width, max_lines=lines, placeholder=" ...")
+    return textwrap.fill(printable(text), width, max_lines=lines, placeholder=" ...")
 
 
 def add_legend(owner: Any, handles: Sequence[Any], labels: Sequence[str], **placing: Any) -> Legend:

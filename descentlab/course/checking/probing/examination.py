@@ -69,13 +69,12 @@ class Examination:
         """Whether its direction is right, or wrong in a way that is known already."""
         return line.rule == "right" or (line.rule == "shift" and self.has("rule for mu"))
 
-    def compare(self, cause: str, what: str, measured: float, expected: float, source: str) -> bool:
+    def compare(self, cause: str, what: str, measured: float, expected: float, source: str) -> None:
         """`what` and `source` each have a {} for their number."""
-        if not (same := agrees(measured, expected)):
+        if not agrees(measured, expected):
             self.departs(
                 cause, f"{what.format(f'{measured:.4g}')}; {source.format(f'{expected:g}')}."
             )
-        return same
 
     def unexplained(self, what: str) -> None:
         if not any(finding.kind == "departure" for finding in self.findings):

@@ -76,11 +76,11 @@ def expected_shift(hessian: Array, shifts: bool) -> float:
     return SHIFT - lowest if shifts and lowest <= 0 else 0.0
 
 
-def step_along(d: Array, move: Array, x: Array) -> float | None:
-    """The t for which move = t·d, or None if there is none."""
+def _is_along(d: Array, move: Array, x: Array) -> bool:
+    """Whether move = t·d for some t."""
     t = float(move @ d / (d @ d))
     allowed = _PARALLEL * math.hypot(*move) + _LAST_BITS * math.hypot(*x)
-    return t if math.dist(move, t * d) <= allowed else None
+    return math.dist(move, t * d) <= allowed
 
 
 @cache
@@ -164,7 +164,7 @@ class Script:
         if line is not None and not line.trials:  # The code has swallowed the cut.
             raise Cut
         # From the last trial, since a tiny next step is nearly parallel as seen from the base.
-        if line is None or step_along(line.d, x - line.trials[-1].x, x) is None:
+        if line is None or not _is_along(line.d, x - line.trials[-1].x, x):
             self.lines.append(line := self._new_line(x))
         t = float((x - line.base.x) @ line.d / (line.d @ line.d))
         k, trial = len(self.lines) - 1, len(line.steps)
@@ -181,7 +181,7 @@ class Script:
         bases = self.lines[-1].trials[::-1] if self.lines else [self.start]
         for base in bases[:3]:
             for rule, d, mu in self._directions(base, x):
-                if np.isfinite(d).all() and d.any() and step_along(d, x - base.x, x) is not None:
+                if np.isfinite(d).all() and d.any() and _is_along(d, x - base.x, x):
                     return Line(base, d, rule, mu)
         return Line(bases[0], x - bases[0].x, "unknown")
 
