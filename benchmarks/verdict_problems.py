@@ -33,6 +33,7 @@ class Shape(NamedTuple):
     may_start_far: bool = False
     may_rotate: bool = True
     noise: float = 0.0
+    teeth: float = 0.0  # The height of a sawtooth, like the small jumps of an inner solver.
     edge: float = math.nan  # The value of F where z[0] < 0, if it has one.
 
 
@@ -170,9 +171,6 @@ def winding_plateau(rng: Generator) -> Shape:
     return Shape(lambda z, m: m.exp(-z[0]) + (z[1] - m.sin(z[0] / 3)) ** 2, Truth.NONE, np.zeros(2))
 
 
-# The families below were written after the confirmation was finished, and it was not tuned on them.
-
-
 def log_sum_of_exponentials(rng: Generator) -> Shape:
     pulls = rng.normal(size=(3, 3))
 
@@ -206,17 +204,147 @@ def saturating_fit(rng: Generator) -> Shape:
     return Shape(formula, Truth.NONE, np.zeros(2))
 
 
+def cosine_of_an_angle(rng: Generator) -> Shape:
+    """Only the direction of z matters."""
+    pull = rng.normal(size=int(rng.integers(2, 4)))
+
+    def formula(z: Any, m: Any) -> Any:
+        return -sum(a * v for a, v in zip(pull, z, strict=True)) / m.sqrt(sum(v * v for v in z))
+
+    return Shape(formula, Truth.FLAT, 2 * pull / np.linalg.norm(pull))
+
+
+def rayleigh_quotient(rng: Generator) -> Shape:
+    values = np.cumsum(rng.uniform(0.3, 2, int(rng.integers(2, 6))))
+
+    def formula(z: Any, m: Any) -> Any:
+        return sum(a * v * v for a, v in zip(values, z, strict=True)) / sum(v * v for v in z)
+
+    return Shape(formula, Truth.FLAT, np.eye(values.size)[0])
+
+
+def triangle_of_springs(rng: Generator) -> Shape:
+    """Three points in the plane, which may turn and move together."""
+    corners = np.array([0, 0, 2, 0, 1, 2]) + rng.uniform(-0.3, 0.3, 6)
+
+    def squares(z: Any) -> list[Any]:
+        return [
+            (z[i] - z[j]) ** 2 + (z[i + 1] - z[j + 1]) ** 2 for i, j in ((0, 2), (2, 4), (4, 0))
+        ]
+
+    def formula(z: Any, m: Any) -> Any:
+        return sum((a - b) ** 2 for a, b in zip(squares(z), squares(corners), strict=True))
+
+    return Shape(formula, Truth.FLAT, corners)
+
+
+def rank_one_fit(rng: Generator) -> Shape:
+    data = rng.normal(size=(3, 2))
+    left, values, right = np.linalg.svd(data)
+
+    def formula(z: Any, m: Any) -> Any:
+        return sum((z[i] * z[3 + j] - entry) ** 2 for (i, j), entry in np.ndenumerate(data))
+
+    return Shape(formula, Truth.FLAT, np.r_[left[:, 0], right[0]] * values[0] ** 0.5, np.zeros(5))
+
+
+def mixture(rng: Generator) -> Shape:
+    """Two bells at z[2] ± z[1], with the logit z[0] as their weight, fitted to their own counts."""
+    truth, bins = np.array([rng.uniform(-0.5, 0.5), rng.uniform(1.6, 2.2), 0]), range(-4, 5)
+
+    def chances(z: Any, m: Any) -> list[Any]:
+        bells = [
+            m.exp(z[0] - (y - z[2] - z[1]) ** 2 / 2) + m.exp(-z[0] - (y - z[2] + z[1]) ** 2 / 2)
+            for y in bins
+        ]
+        return [bell / sum(bells) for bell in bells]
+
+    counts = chances(truth, math)
+
+    def formula(z: Any, m: Any) -> Any:
+        return -sum(c * m.log(p) for c, p in zip(counts, chances(z, m), strict=True))
+
+    return Shape(formula, Truth.STRICT, truth)
+
+
+def decay_by_euler(rng: Generator) -> Shape:
+    """y′ = −z[0]·z[1]·y in fixed steps, which blow up far from the answer."""
+    truth = rng.uniform(1.6, 2.2, 2)
+
+    def formula(z: Any, m: Any) -> Any:
+        ours, theirs = (1 - v[0] * v[1] / 40 for v in (z, truth))
+        return sum((ours**steps - theirs**steps) ** 2 for steps in range(2, 20, 4))
+
+    return Shape(formula, Truth.FLAT, truth)
+
+
+def inner_solver(rng: Generator) -> Shape:
+    teeth = 10 ** rng.uniform(-7, -3)
+    return Shape(
+        lambda z, m: z[0] ** 2 + 3 * (z[1] - z[0]) ** 2, Truth.STRICT, np.zeros(2), teeth=teeth
+    )
+
+
+# The confirmation was not tuned on the families below.
+
+
+def point_on_a_sphere(rng: Generator) -> Shape:
+    """z is normalised inside f, and then drawn to a point of the sphere."""
+    goal = np.linalg.qr(rng.normal(size=(3, 3)))[0][0]
+
+    def formula(z: Any, m: Any) -> Any:
+        length = m.sqrt(sum(v * v for v in z))
+        return m.exp(sum((v / length - a) ** 2 for v, a in zip(z, goal, strict=True)))
+
+    return Shape(formula, Truth.FLAT, 2 * goal)
+
+
+def ratio_of_rates(rng: Generator) -> Shape:
+    """Only z[0]/z[1] and z[2] are determined by the data."""
+    truth, doses = rng.uniform(3, 5, 3), rng.uniform(0.2, 3, 5)
+
+    def formula(z: Any, m: Any) -> Any:
+        return sum(
+            (z[0] / z[1] * t + z[2] - truth[0] / truth[1] * t - truth[2]) ** 2 for t in doses
+        )
+
+    return Shape(formula, Truth.FLAT, truth)
+
+
+def robust_location(rng: Generator) -> Shape:
+    offsets = rng.normal(size=(3, 2))
+
+    def formula(z: Any, m: Any) -> Any:
+        pairs = [*offsets, *-offsets]
+        return sum(m.sqrt(1 + (z[0] - a) ** 2 + (z[1] - b) ** 2) for a, b in pairs)
+
+    return Shape(formula, Truth.STRICT, np.zeros(2))
+
+
+def vanishing_variance(rng: Generator) -> Shape:
+    """The likelihood is best with no variance e^z[1] between the groups."""
+    means = rng.uniform(-0.5, 0.5, 4)
+
+    def formula(z: Any, m: Any) -> Any:
+        variance = 1 + m.exp(z[1])
+        return sum(m.log(variance) + (y - z[0]) ** 2 / variance for y in means)
+
+    return Shape(formula, Truth.NONE, np.zeros(2))
+
+
 Family = Callable[[Generator], Shape]
 TUNING: tuple[Family, ...] = (
     *(exponentials, poisson, normal, curved_valley, double_well, product, ring, quartic),
     *(softmax, plateau, falling_valley, edge, noisy, gamma_fit, sine_valley, triple_product),
-    *(parabola_of_minima, separable_logistic, winding_plateau),
+    *(parabola_of_minima, separable_logistic, winding_plateau, log_sum_of_exponentials),
+    *(amplitude_and_offset, sixth_power, saturating_fit, cosine_of_an_angle, rayleigh_quotient),
+    *(triangle_of_springs, rank_one_fit, mixture, decay_by_euler, inner_solver),
 )
 HELD_OUT: tuple[Family, ...] = (
-    log_sum_of_exponentials,
-    amplitude_and_offset,
-    sixth_power,
-    saturating_fit,
+    point_on_a_sphere,
+    ratio_of_rates,
+    robust_location,
+    vanishing_variance,
 )
 
 
@@ -242,6 +370,7 @@ class Case:
         if z[0] < 0 and not math.isnan(shape.edge):
             return self.size * shape.edge
         noise = shape.noise * self.rng.normal() if shape.noise else 0.0
+        noise += shape.teeth * ((z.sum() * 1e6 + 0.3) % 1) if shape.teeth else 0.0
         return float(self.size * (shape.formula(z, np) + self.level + noise))
 
     def jac(self, x: Array) -> Array:
@@ -262,7 +391,7 @@ class Case:
     def resolution(self) -> float:
         """The noise in F: its own, or its rounding."""
         size = abs(self.level) + abs(float(self.exactly(self.shape.minimum))) + 1
-        return max(self.shape.noise, 1e-16 * size)
+        return max(self.shape.noise, self.shape.teeth, 1e-16 * size)
 
 
 def draw_case(family: Family, rng: Generator) -> Case:

@@ -5,7 +5,12 @@ from collections.abc import Iterable
 from fractions import Fraction
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[np.float64]
+
+_NAMED_VARIABLES = 4
+_STRAY = 1e-3  # A component this small, beside the largest, is left out of a direction's name.
 
 
 def fixed(value: float, decimals: int = 3) -> str:
@@ -29,6 +34,18 @@ def point(x: ArrayLike, digits: int = 6) -> str:
     elif len(entries) > 10:
         entries = [*entries[:4], "...", *entries[-2:]]
     return entries[0] if len(entries) == 1 else f"({', '.join(entries)})"
+
+
+def direction(v: Array, shares: Array) -> str:
+    """The variable that a direction follows, or its main components, as `shares` weighs them."""
+    main = np.flatnonzero(shares > _STRAY * shares.max())
+    if main.size == 1:
+        return f"x[{main[0]}]"
+    unit = v / math.hypot(*v[main])
+    if v.size <= _NAMED_VARIABLES:
+        return f"({', '.join(f'{unit[i] * (i in main):z.3g}' for i in range(v.size))})"
+    names = [f"x[{i}]" for i in sorted(main, key=lambda i: -shares[i])[:_NAMED_VARIABLES]]
+    return f"a mix of {', '.join(names)}" + " and others" * (main.size > _NAMED_VARIABLES)
 
 
 def printable(text: str) -> str:

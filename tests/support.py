@@ -17,7 +17,7 @@ from descentlab.core.solver import declared
 from descentlab.searches.exact import Exact
 
 TUNED = [name for name, method in METHODS.items() if method.traits.tuned]
-GENERAL = [name for name in METHODS if name != "linear-cg"]  # Those that take any f.
+GENERAL = [name for name in METHODS if name != "linear-cg"]  # Those that can minimise any f.
 ROOT = Path(__file__).parent.parent
 ROSENBROCK = {
     "fun": functions.rosenbrock_function,

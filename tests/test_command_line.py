@@ -26,6 +26,8 @@ posix_only = pytest.mark.skipif(os.name != "posix", reason="needs signals and a 
 
 
 def started(*words, cwd, **options):
+    if os.name == "posix":  # A background job inherits an ignored SIGINT.
+        options["preexec_fn"] = lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)
     return subprocess.Popen([sys.executable, MAIN, *words], cwd=cwd, env=environment(), **options)
 
 

@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections import Counter
 
 import mpmath
 import numpy as np
@@ -182,21 +181,17 @@ def penalty(x, exp=None):
 @pytest.mark.parametrize("with_jac", [False, True])
 def test_hess_inv_is_good_to_one_percent_at_the_end_point(fun, x0, method, with_jac):
     result = minimize(fun, x0, method=method, jac=exact_gradient(fun) if with_jac else None)
-    assert result.confirmed or fun is meyer
-    if result.confirmed:
-        with mpmath.workdps(50):
-            orders = np.eye(len(x0), dtype=int)
-            exact = mpmath.matrix(
-                [
-                    [
-                        mpmath.diff(lambda *x: fun(x, mpmath.exp), [*result.x], [*a + b])
-                        for a in orders
-                    ]
-                    for b in orders
-                ]
-            )
-            variances = [float((exact**-1)[k, k]) for k in range(len(x0))]
-        assert result.hess_inv.diagonal() == pytest.approx(variances, rel=0.01)
+    assert result.confirmed, result.message
+    with mpmath.workdps(50):
+        orders = np.eye(len(x0), dtype=int)
+        exact = mpmath.matrix(
+            [
+                [mpmath.diff(lambda *x: fun(x, mpmath.exp), [*result.x], [*a + b]) for a in orders]
+                for b in orders
+            ]
+        )
+        variances = [float((exact**-1)[k, k]) for k in range(len(x0))]
+    assert result.hess_inv.diagonal() == pytest.approx(variances, rel=0.01)
 
 
 @pytest.mark.parametrize("level", [1, 1e3, 1e6])
@@ -222,16 +217,20 @@ def test_an_f_that_never_changes_shows_no_minimum(solve):
     assert not solve(lambda x: -np.exp(-(((x[0] - 1e6) * 1e3) ** 2)), [0.0]).success
 
 
-def test_a_slice_of_the_benchmark():
-    """Which close calls go wrong depends on the CPU, so their bound is well above their rate."""
-    limit = 200  # A few runs creep along a valley for all 10,000 iterations.
-    outcomes = [verdicts.trial(f, seed, limit) for f in TUNING + HELD_OUT for seed in range(5)]
-    ended = [o for o in outcomes if o.result.status != "iteration-limit"]
-    faults = Counter(fault for outcome in ended for fault in outcome.faults)
-    assert len(ended) > 80
-    assert faults["false confirmed"] == faults["false success"] == 0
-    assert faults["false failure"] + faults["false claim"] <= 3, faults
-    assert faults["second call differs"] <= 4, faults
-    for _, seed, case, result, _ in (o for o in ended if o.result.success):
-        again = minimize(case.fun, result.x, method=verdicts.METHODS[seed % 5], max_iter=20)
-        assert verdicts.is_at_minimum(case, again), again
+@pytest.mark.parametrize("family", TUNING + HELD_OUT)
+def test_a_slice_of_the_benchmark(family):
+    limit = 200  # A few runs creep along a valley for all 10,000 iterations, and say so.
+    for seed in range(4):
+        _, _, case, result, faults = verdicts.trial(family, seed, limit)
+        untrue = {*verdicts.FALSE, "swallowed", "budget wasted"}
+        if result.status == "iteration-limit":
+            untrue.remove("false failure")
+        assert not untrue & set(faults), (seed, faults, result.message)
+        if result.success:
+            again = minimize(case.fun, result.x, method=verdicts.METHODS[seed % 5], max_iter=20)
+            assert verdicts.is_at_minimum(case, again), again
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_slice_in_single_precision(seed):
+    assert verdicts.single_precision(seed) == ()

@@ -9,8 +9,7 @@ from numpy.typing import ArrayLike
 from ..core.problem import Problem
 from ..core.record import Record, by_problem
 from ..core.solver import Method
-from ..core.vocabulary import Array, Result
-from ..methods.linear_cg import NotQuadratic
+from ..core.vocabulary import Array
 from ..methods.table import find_method
 from ..views import plots
 from ..views.profiles import performance_ratios
@@ -73,16 +72,6 @@ class Comparison(Sequence[Record]):
         raise ValueError(f"unknown problem {wanted!r}; use {known}")
 
 
-class _Entry(Task):
-    def run(self) -> Result:
-        """A method that does not apply to a problem has a failed run, and the rest go on."""
-        try:
-            return super().run()
-        except NotQuadratic as refusal:
-            result: Result = refusal.result
-            return result
-
-
 def compare(
     problems: Problem | Iterable[Problem],
     methods: str | Method | Iterable[str | Method],
@@ -117,7 +106,7 @@ def compare(
         raise ValueError("compare needs at least one problem and one method")
     labels = _distinct([method.name for method in chosen])
     tasks = [
-        _Entry(problem, method, label, options)
+        Task(problem, method, label, options)
         for problem in started
         for method, label in zip(chosen, labels, strict=True)
     ]

@@ -33,12 +33,18 @@ from ..core.vocabulary import (
 )
 from ..derivatives.supplied import DifferenceStep, is_given, wrap
 from ..methods.table import find_method
-from .maximise import in_users_terms
 
 # Up to about here a bfgs iteration costs little more than an lbfgs one; then n² takes over.
 MAX_DEFAULT_BFGS_SIZE = 200
 # Past here, one factorisation costs as much as hundreds of products, even with a dense Hessian.
 MAX_DEFAULT_NEWTON_SIZE = 1_000
+
+_SCIPYS_OWN = {
+    "bounds": "bounds are not supported. Substitute them away, as x = exp(u) does for x > 0",
+    "constraints": "constraints are not supported. Substitute them away",
+    "options": "pass each as a keyword, such as max_iter=100, or keep SciPy's call and give it "
+    "method=descentlab.scipy_method('bfgs')",
+}
 
 
 @dataclass(frozen=True)
@@ -48,6 +54,10 @@ class Progress:
     x: Array
     fun: float
     jac: Array
+
+    def __getitem__(self, name: str) -> Any:
+        """As in SciPy's results, each field is also a key."""
+        return vars(self)[name]
 
 
 @dataclass(frozen=True)
@@ -118,8 +128,7 @@ class Plan:
         self.run = Run(objective, self.method, stopping, limits)
 
     def execute(self) -> Result:
-        result = self.run.execute(self.x0, self.voice)
-        return in_users_terms(result) if self.maximises else result
+        return self.run.execute(self.x0, self.voice)
 
 
 def _chosen(
@@ -131,6 +140,8 @@ def _chosen(
         else:
             method = "bfgs" if size <= MAX_DEFAULT_BFGS_SIZE else "lbfgs"
     chosen = find_method(method)
+    for name in constants.keys() & _SCIPYS_OWN.keys() - set(chosen.constants()):
+        raise ValueError(f"minimize has no option {name!r}: {_SCIPYS_OWN[name]}")
     if constants:
         chosen = chosen.with_constants(**constants)
     if size > MAX_DENSE_SIZE and (chosen.traits.needs_hessian or chosen.traits.dense):

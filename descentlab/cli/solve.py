@@ -3,8 +3,14 @@
 from argparse import Namespace
 from collections.abc import Sequence
 
+import numpy as np
+
+from ..core.endings import Stop, Voice
+from ..core.problem import Problem
 from ..core.record import Record
+from ..derivatives.supplied import line_through
 from ..formula import Formula, from_formula
+from ..methods.linear_cg import LinearCG, require_quadratic
 from ..methods.table import find_method
 from ..one_line.search import METHODS as ONE_LINE_METHODS
 from ..views import plot_files, tables
@@ -53,10 +59,21 @@ def run(flags: Namespace) -> int:
 
     heading = _derivation(formula, console.width())
     cases = [(None, formula.starting_at(start)) for start in starts]
+    if any(isinstance(find_method(name).direction, LinearCG) for name in flags.method or ()):
+        _require_quadratic(cases[0][1])
     together = len(starts) > 1
     sheets = plot_files.shared_sheet if together else plot_files.sheets
     records = run_grid(cases, describe, sheets, flags, 1, heading, together)
     return 1 if all(run.failed for run in records) else 0
+
+
+def _require_quadratic(problem: Problem) -> None:
+    """On the command line, a method that does not apply is bad input."""
+    try:
+        with np.errstate(all="ignore"):
+            require_quadratic(line_through(problem, problem.x0, 0 * problem.x0).here)
+    except Stop as stop:
+        raise ValueError(Voice().words(stop.ending)) from None
 
 
 def _search_hint(methods: Sequence[str]) -> str:

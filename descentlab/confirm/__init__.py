@@ -4,7 +4,20 @@ Two principles hold throughout. A verdict belongs to the point: the way there ma
 where to look, but only measurements at and around x decide. And success is earned: it needs
 evidence that x is stationary, that no direction curves down, and that no valley goes on falling.
 
-Read `decision.py` first. `tolerances.py` holds the thresholds that decide an outcome.
+When the method expects no more gain, the noise in f and a Hessian are measured. If the Hessian is
+positive and can be believed, Newton's steps finish the run. If not, f is sampled along each
+doubtful direction, within a reach and at a bounded price. What could not be seen is unknown, and
+no success rests on it.
+
+measured.py    when to measure, and the phases of a run
+decision.py    what a measurement means; read this first
+refinement.py  Newton's steps to a confirmed minimum
+scan.py        which look each doubtful direction gets, and the failure that it shows
+profile.py     samples f along one ray, following the valley's floor
+sides.py       reads those samples, without calling f
+retreat.py     notices a run that has gone on into the rounding of f
+large.py       the rule for problems too large for a Hessian
+tolerances.py  the thresholds that decide an outcome
 """
 
 from ..core.solver import Traits

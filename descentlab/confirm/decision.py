@@ -1,22 +1,27 @@
 """Whether a point is a minimum, from measurements at and around it."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ..core.endings import Cause, Ending, Finding, Remedy
 from ..core.iterate import Iterate
+from ..core.objective import Evaluated
 from ..core.vocabulary import TOL, Array, norm
 from ..derivatives.hessian import HessianEstimate, checked_further_out, estimate_hessian
-from ..derivatives.samples import best_stencil, value_or_nan
+from ..derivatives.samples import best_stencil, value_or_nan, value_stencil
 from ..derivatives.scaling import Scaling, remeasured
 from .scan import Ray, describe, look_back, mixtures, scan_rays
 from .tolerances import (
+    APPROACH_STEPS,
+    FLAT_LENGTH,
+    LATE,
     NEAR_NOISE,
     NEARER_ORIGIN,
     ONE_SIDED_EARLY,
+    PARABOLA,
     SIGNIFICANT,
     VALLEY,
     Tolerances,
@@ -44,7 +49,7 @@ class Refine(NamedTuple):
 
 
 class Restart(NamedTuple):
-    """f is clearly lower at x + step. `ending` is the verdict there, if the scan has shown it."""
+    """The run should go on from x + step. `ending` is the verdict there, if that is known."""
 
     step: Array
     ending: Ending | None = None
@@ -68,7 +73,9 @@ def _in_reach(tolerances: Tolerances) -> float:
     return NEAR_NOISE * tolerances.near
 
 
-def decide(measured: Measurement, stuck: bool) -> Resume | Refine | Restart | Ending:
+def decide(
+    measured: Measurement, stuck: bool, trail: Sequence[Evaluated]
+) -> Resume | Refine | Restart | Ending:
     """`stuck` means that the method can go no further, so the answer is not `Resume`."""
     here, scaling, tolerances, hessian = measured
     if not stuck:
@@ -80,31 +87,42 @@ def decide(measured: Measurement, stuck: bool) -> Resume | Refine | Restart | En
             return _look_early(measured, hessian)
     if (step := _towards_origin(here, scaling)) is not None:
         return Restart(step)
-    scan = scan_rays(here, scaling, _rays(measured, tolerances.noise), tolerances.significant)
+    rays = _rays(measured, tolerances.noise, _late_iterate(measured, trail))
+    scan = scan_rays(here, scaling, rays, tolerances.significant)
     if scan.lower is not None:
-        settled = hessian is not None and _stiff_decrement(hessian) <= _in_reach(tolerances)
-        return Restart(scan.lower, scan.failure if settled else None)
-    if (back := look_back(here, scaling, tolerances.significant)).lower is not None:
-        return Restart(back.lower)
-    if failure := scan.failure or back.failure:
-        return failure
+        return Restart(scan.lower)
+    if (step := look_back(here, scaling, tolerances.significant)) is not None:
+        return Restart(step)
+    if scan.failure:
+        return scan.failure
     if hessian is None or (not hessian.stiff.any() and hessian.decrement > tolerances.stuck):
         return Ending(Cause.NO_CURVATURE, remedy=Remedy.CHECK_SMOOTH)
     if not (scan.brackets or hessian.stiff.any() or here.hessian_given):
         return Ending(Cause.CONSTANT, remedy=Remedy.OTHER_START)
-    if (left := _stiff_decrement(hessian)) > tolerances.stuck:
+    if (left := hessian.stiff_decrement) > tolerances.stuck:
         facts = {"gain": left / 2, **jitter(here, scaling)}
         return Ending(Cause.NO_PROGRESS, facts, Remedy.CHECK_SMOOTH)
+    return _unconfirmed(measured, hessian)
+
+
+def _unconfirmed(measured: Measurement, hessian: HessianEstimate) -> Ending:
+    """A success, with what keeps it from being confirmed."""
+    here, scaling, tolerances, _ = measured
     ending = Ending(Cause.STATIONARY, {"grad_norm": here.grad_norm}, success=True)
-    if is_noisy(here, scaling):
-        ending = ending.noting(Finding.NOISE_LIMITED, **jitter(here, scaling))
-    if doubtful := [*hessian.flat, *(hessian.basis[:, k] for k in hessian.uncertain)]:
-        return ending.noting(Finding.FLAT, along=describe(doubtful[0], scaling))
-    return ending
-
-
-def _stiff_decrement(hessian: HessianEstimate) -> float:
-    return float(hessian.slopes[hessian.stiff].dot(hessian.slopes[hessian.stiff]))
+    rough = ending.noting(Finding.ROUGH_CURVATURE, **jitter(here, scaling))
+    if is_noisy(here, scaling):  # Then a parabola may pass for flat.
+        return rough._replace(remedy=Remedy.LESS_NOISE)
+    if hessian.flat:
+        return ending.noting(Finding.FLAT, along=describe(hessian.flat[0], scaling))
+    stencil = value_stencil(here.setting.objective, here.x, here.fun)
+    for axis in hessian.basis[:, hessian.uncertain].T:
+        step = axis * math.sqrt(NEAR_NOISE * tolerances.significant)
+        near, far = stencil(step).curvature, stencil(3 * step).curvature
+        if not (
+            near > SIGNIFICANT * tolerances.significant and 1 / PARABOLA < far / near / 9 < PARABOLA
+        ):
+            return ending.noting(Finding.FLAT, along=describe(axis, scaling))
+    return rough
 
 
 def _is_stationary(measured: Measurement, hessian: HessianEstimate) -> bool:
@@ -120,14 +138,24 @@ def _look_early(measured: Measurement, hessian: HessianEstimate) -> Resume | Res
     left = max(hessian.decrement, tolerances.significant / SIGNIFICANT)
     scan = scan_rays(here, scaling, _rays(measured, left), SIGNIFICANT * left, ONE_SIDED_EARLY)
     if scan.lower is not None:
-        return Restart(scan.lower, scan.failure)
+        return Restart(scan.lower)
     return scan.failure if scan.failure and scan.failure.cause is Cause.PLATEAU else Resume()
+
+
+def _late_iterate(measured: Measurement, trail: Sequence[Evaluated]) -> Evaluated:
+    """Where the run was before it made its last small gains.
+
+    Towards a minimum that is near x. Along a valley that falls for ever it is far.
+    """
+    here, scaling, tolerances, _ = measured
+    least = here.fun + LATE * tolerances.significant
+    start = Evaluated(scaling.start, scaling.first_fun)
+    return next((past for past in reversed(trail) if past.fun > least), start)
 
 
 def _towards_origin(here: Iterate, scaling: Scaling) -> Array | None:
     """Far out, rounding in x can hide a valley that falls towards the origin, where it is finer."""
-    unsure = norm(scaling.scaled(np.full(here.x.size, math.sqrt(scaling.noise))))  # In g.
-    if here.grad_norm + unsure <= TOL:
+    if NEAR_NOISE * scaling.rounding(here.x) < scaling.noise or here.grad_norm <= TOL:
         return None
     objective, nearer = here.setting.objective, here.x * NEARER_ORIGIN
     if not (value := value_or_nan(objective, nearer)) < here.fun:
@@ -136,29 +164,42 @@ def _towards_origin(here: Iterate, scaling: Scaling) -> Array | None:
     return nearer - here.x if NEAR_NOISE * noise < scaling.noise else None
 
 
-def _rays(measured: Measurement, change: float) -> Iterator[Ray]:
+def _rays(measured: Measurement, change: float, late: Evaluated | None = None) -> Iterator[Ray]:
     """Every direction in which f might still fall, or only level off. Over the first step
     of each, f changes by about `change`."""
     here, scaling, _, hessian = measured
-    short = math.sqrt(change)  # Of a step with unit curvature.
+    short, x_scale = math.sqrt(change), scaling.x_scale  # Of a step with unit curvature.
+    coordinates = (Ray(axis * short) for axis in np.diag(x_scale)[scaling.seen])
     if hessian is None:
-        yield from (Ray(axis * short) for axis in np.diag(scaling.x_scale))
+        yield from coordinates
         return
     # The doubt may be spread over axes that each mix a valley's length with its width. Any rotation
     # of them is as conjugate, and their principal axes are the length and the width themselves.
-    doubtful, x_scale = hessian.basis[:, hessian.uncertain], scaling.x_scale[:, None]
-    _, lengths, rotation = np.linalg.svd(doubtful / x_scale, full_matrices=False)
+    doubtful = hessian.basis[:, hessian.uncertain]
+    _, lengths, rotation = np.linalg.svd(doubtful / x_scale[:, None], full_matrices=False)
     axes, sure = doubtful @ rotation.T, np.delete(hessian.basis, hessian.uncertain, axis=1)
     if not sure.size:  # Nothing is known of the basis, so the coordinates are as good.
-        yield from (Ray(axis * short) for axis in np.diag(scaling.x_scale)[scaling.seen])
-    yield from (Ray(step, np.c_[sure, axes]) for step in hessian.flat)
-    for axis, length in zip(axes.T, lengths, strict=True):
-        yield Ray(axis * short, np.c_[sure, axes[:, VALLEY * lengths < length]])
-    yield from (Ray(step, sure) for step in mixtures([*hessian.flat, *axes.T * short]))
+        yield from coordinates
+    is_wall = VALLEY * lengths < (FLAT_LENGTH if hessian.flat else lengths.max(initial=0))
+    across = np.c_[sure, axes[:, is_wall]]
+    flat = [axis * (short / norm(axis / x_scale)) for axis in hessian.flat]
+    for axis, wall in zip(axes.T, is_wall, strict=True):
+        yield Ray(axis * short, sure if wall else across)
+    yield from (Ray(step, across) for step in flat)
+    yield from (Ray(step, sure) for step in mixtures([*flat, *axes.T * short]))
     if slope := math.sqrt(hessian.decrement):
         yield Ray(hessian.basis @ hessian.slopes * (min(short, change / slope) / slope))
     # Where f levels off within a cone, no axis need lie in it, but the way that the run came does.
     way = here.x - scaling.start
-    if steps := norm(way / scaling.x_scale) / short:
-        is_higher = scaling.total_decrease(here.fun) > NEAR_NOISE * SIGNIFICANT * change
-        yield Ray(way / steps, hill=steps if is_higher else 0.0)
+    if steps := norm(way / x_scale) / short:
+        yield Ray(way / steps)
+    if late is not None and across.shape[1] < here.x.size:
+        along = np.c_[np.reshape(flat, (-1, here.x.size)).T, axes[:, ~is_wall] * short]
+        basis = np.c_[along, across] / x_scale[:, None]
+        sizes = np.linalg.norm(basis, axis=0)
+        shares = np.linalg.lstsq(basis / sizes, (here.x - late.x) / x_scale, rcond=None)[0] / sizes
+        way = along @ shares[: along.shape[1]]
+        if (steps := norm(way / x_scale) / short) > 1:
+            steps = min(steps, APPROACH_STEPS)
+            share = math.sqrt(change / max(late.fun - here.fun, change))  # Even for a parabola.
+            yield Ray(way / steps, across, needed=steps, nearest=share * steps)

@@ -20,9 +20,19 @@ from ..derivatives.noise import estimate_noise
 from ..derivatives.scaling import Scaling
 from ..derivatives.supplied import CompletedObjective
 from .scan import Ray, describe, scan_rays
-from .tolerances import MAX_RESTARTS, NEAR_NOISE, SETTLED, SETTLED_AT_ZERO, jitter
+from .tolerances import (
+    MAX_RESTARTS,
+    NEAR_NOISE,
+    NOT_ROUNDING,
+    SETTLED,
+    SETTLED_AT_ZERO,
+    SIGNIFICANT,
+    noise_limited,
+)
 
 _CURVATURE_STEPS = 10  # Products with H. Slight negative curvature is missed.
+_WINDOW = 6  # Iterations, whose gain is held against the noise
+_SLOW = 1e-5  # if it is less than this share of the total decrease.
 _SHORT = 1e-9  # Of the way come, or of ‖x‖: a first step, which a scan lengthens.
 _SHORT_FROM_ZERO = 1e-14
 
@@ -34,6 +44,9 @@ class EstimatedDistance:
         self.objective, self.traits, self.limit = objective, traits, limit
         self.saddle: Ending | None = None
         self.restarts = 0
+        self.recent: list[tuple[float, float]] = []  # f and ‖g‖, since the window began.
+        self.lowest_grad = math.inf
+        self.slow = _SLOW  # After a measurement, this follows the noise that it found.
 
     def begin(self, first: Iterate) -> None:
         self.start, self.first_fun = first.x, first.fun
@@ -42,11 +55,12 @@ class EstimatedDistance:
 
     def check(self, here: Iterate) -> Ending | Step | None:
         if here.grad_norm > TOL:
-            return None
+            scaling = self._if_lost_in_noise(here)
+            return scaling and self._conclude(here, scaling, at_noise=True)
         # The first direction knows nothing of the curvature, and so nothing of the distance.
         if here.grad_norm and not (here.previous and _decrement(here) <= self._settled(here)):
             return None
-        return self._conclude(here, self._scaling(here), noise_limited=False)
+        return self._conclude(here, self._scaling(here), at_noise=False)
 
     def reconsider(self, here: Iterate, stop: Stop) -> Ending | Step | None:
         status = stop.ending.status
@@ -55,16 +69,32 @@ class EstimatedDistance:
         if status == Status.STALLED and stop.ending.cause is not Cause.WRONG_SLOPE:
             scaling = self._scaling(here)
             if _decrement(here) <= NEAR_NOISE * scaling.noise:
-                return self._conclude(here, scaling, noise_limited=True)
+                return self._conclude(here, scaling, at_noise=True)
         small = here.grad_norm <= TOL and here.known_direction is not None
         if (
             status == Status.ITERATION_LIMIT
             and small
             and _decrement(here) <= self._settled(here, SETTLED)
         ):
-            outcome = self._conclude(here, self._scaling(here), noise_limited=False)
+            outcome = self._conclude(here, self._scaling(here), at_noise=False)
             return outcome if isinstance(outcome, Ending) else stop.ending
         return stop.ending
+
+    def _if_lost_in_noise(self, here: Iterate) -> Scaling | None:
+        """The noise, if it is more than rounding and has hidden what the last iterations gained."""
+        self.recent.append((here.fun, here.grad_norm))
+        if len(self.recent) < _WINDOW:
+            return None
+        (funs, norms), self.recent = zip(*self.recent, strict=True), []
+        gain, lowest = funs[0] - min(funs), self.lowest_grad
+        self.lowest_grad = min(lowest, *norms)
+        if self.lowest_grad < lowest / 2 or gain > self.slow * (self.first_fun - here.fun):
+            return None
+        scaling = self._scaling(here)
+        self.slow = SIGNIFICANT * scaling.noise / max(self.first_fun - here.fun, scaling.noise)
+        is_noise = scaling.noise > NOT_ROUNDING * abs(here.fun)
+        hidden = gain <= scaling.noise and _decrement(here) <= SIGNIFICANT * scaling.noise
+        return scaling if is_noise and hidden else None
 
     def _settled(self, here: Iterate, share: float = SETTLED_AT_ZERO) -> float:
         return share * min(self.first_fun - here.fun, max(abs(here.fun), 1.0))
@@ -78,24 +108,23 @@ class EstimatedDistance:
         stride = ones * self._short(here) / math.sqrt(x.size)
         least = max(EPS * abs(fun) / 2, EPS * self._settled(here), 1e-290)
         noise = estimate_noise(self.objective.trial_value, x, fun, stride, least)
+        lengths = stride / _SHORT / math.sqrt(max(self.first_fun - fun, abs(fun), noise))
         return Scaling(
-            x_scale=ones,
-            seen=ones == 0,
+            x_scale=lengths,
+            seen=ones == 1,
             noise=noise,
             noise_level=abs(fun),
             least_noise=least,
             start=self.start,
             first_fun=self.first_fun,
             first_size=abs(self.first_fun),
-            first_x_scale=ones,
+            first_x_scale=lengths,
         )
 
-    def _conclude(
-        self, here: Iterate, scaling: Scaling, noise_limited: bool
-    ) -> Ending | Step | None:
+    def _conclude(self, here: Iterate, scaling: Scaling, at_noise: bool) -> Ending | Step | None:
         held = Ending(Cause.NEGLIGIBLE_STEP, {"grad_norm": here.grad_norm})
-        if noise_limited:
-            held = held.noting(Finding.NOISE_LIMITED, **jitter(here, scaling))
+        if at_noise:
+            held = noise_limited(held, here, scaling)
         ending = judged(here, held, TOL, self.start, self.traits.needs_hessian)
         if self.traits.leaves_saddles and ending.kind in (Kind.SADDLE, Kind.MAXIMUM):
             self.saddle, here.stationary, here.known_direction = ending, True, None

@@ -14,27 +14,44 @@ import numpy as np
 from ..core.endings import Cause, Ending, Finding, Remedy, Stop
 from ..core.iterate import Iterate, Metric
 from ..core.line import Line
-from ..core.objective import OverBudget, WrongShape
+from ..core.objective import Evaluated, OverBudget, WrongShape
 from ..core.solver import Traits
 from ..core.step import Step, take
 from ..core.verdict import expects_kind, judged
 from ..core.vocabulary import EPS, TOL, Array, Event, Kind, Status
 from ..derivatives.samples import gradient_stencil, value_stencil
-from ..derivatives.scaling import Scaling, fit_afresh, remeasured
+from ..derivatives.scaling import Scaling, fit_afresh, remeasured, with_coarse_noise
 from ..derivatives.supplied import CompletedObjective
 from .decision import Measurement, Refine, Restart, Resume, decide, measure
 from .refinement import Refinement
-from .retreat import Footprint, has_grown, off_the_stairs, retreat
+from .retreat import has_grown, retreat, steady_fall
 from .scan import describe
-from .tolerances import MAX_RESTARTS, NEAR_NOISE, SIGNIFICANT, tolerances_at
+from .tolerances import (
+    LATE,
+    MAX_RESTARTS,
+    NEAR_NOISE,
+    SETTLED,
+    SIGNIFICANT,
+    is_beyond_rounding,
+    tolerances_at,
+)
 
 _STUCK = (Status.STALLED, Status.CYCLING, Status.UPHILL_DIRECTION)
+_ROUGH = (Cause.JUMP, Cause.WRONG_SLOPE, Cause.NO_CURVATURE, Cause.NO_PROGRESS, Cause.UNMEASURED)
 _MAX_FRUITLESS = 3  # Measurements in a row that find f no lower, and the minimum no nearer.
-_TRAIL = 500  # Iterates that are kept, to retreat to.
+_UNEXPLAINED = 1e4  # Times the noise. A search that fails to gain this much calls for a look
+_MAX_COARSE_LOOKS = 4  # for a coarser noise, this many times in a run.
+_PATIENCE = {False: 20, True: 40}  # Iterations between Hessians, from values and from gradients.
+_TRAIL = 500  # Iterates that are kept, to say where to look.
 _STALE = 1e-3  # Of |f| where the scales were measured.
 _NEXT_LOOK = 1e-4  # Of a decrement that was small but not small enough.
 _FIRST_SLACK = 1e3  # The first scales need be right only to a factor of 30.
 _SLOPE_CHECKS = 1e3, 1e4  # Changes in f, over its noise, at which a gradient is held against it.
+_FAR_CHECK = 1e-5  # Of the decrement, in place of the noise.
+
+
+class Unmeasured:
+    """The budget is small, so the method spends it on steps, with no scales, until f settles."""
 
 
 @dataclass
@@ -57,81 +74,114 @@ class Searching:
         self.age, self.last = 0, measured
 
 
+@dataclass
+class Refining:
+    """Newton's steps finish the run. If they fail, the search goes on where it left off."""
+
+    refinement: Refinement
+    search: Searching
+
+
+# An `Ending` is the verdict on the point that the last step led to.
+Phase = Unmeasured | Searching | Refining | Ending
+
+
 class MeasuredDistance:
     def __init__(self, objective: CompletedObjective, traits: Traits) -> None:
         self.objective, self.traits = objective, traits
-        self.search = Searching()
-        self.refinement: Refinement | None = None
-        self.restarts = 0
-        self.trail: deque[Footprint] = deque(maxlen=_TRAIL)
+        self.phase: Phase = Unmeasured()
+        self.restarts = self.coarse_looks = 0
+        self.trail: deque[Evaluated] = deque(maxlen=_TRAIL)
         self.quietest = math.inf  # The least noise that has been expected.
-        self.noisy: Measurement | None = None  # The first at which it had grown far beyond that.
-        self.verdict: Ending | None = None  # On the point that the last step led to.
 
     def begin(self, first: Iterate) -> None:
-        objective, x, fun = self.objective, first.x, first.fun
-        scaling = objective.scaling_at(x, fun)
+        self.first = first
+        if not self.objective.is_frugal(first.x.size):
+            self._first_scales(first)
+
+    def _first_scales(self, here: Iterate) -> Searching:
+        objective, x, fun = self.objective, here.x, here.fun
+        scaling = objective.scaling_at(x, fun)._replace(
+            start=self.first.x, first_fun=self.first.fun
+        )
+        if not (objective.gradient_given or scaling.seen.any()):
+            here.revise_gradient(objective.gradient(x, fun))
+            scaling = objective.scaling_at(x, fun)._replace(
+                start=scaling.start, first_fun=scaling.first_fun
+            )
         if objective.gradient_given:
-            stencil = gradient_stencil(objective, x, first.grad)
+            stencil = gradient_stencil(objective, x, here.grad)
             target = scaling.target(fun, SIGNIFICANT * scaling.noise, _FIRST_SLACK)
             scaling, _ = fit_afresh(objective, scaling, x, fun, stencil, target)
         objective.scaling = scaling = scaling._replace(first_x_scale=scaling.x_scale)
-        _set_basis(first, np.where(scaling.seen, scaling.x_scale, 0.0), scaling.first_size)
+        _set_basis(here, np.where(scaling.seen, scaling.x_scale, 0.0), scaling.first_size)
+        self.phase = Searching()
+        return self.phase
 
     def check(self, here: Iterate) -> Ending | Step | None:
         if here.previous is None and not here.grad_norm and (ending := self._given_saddle(here)):
             return ending
-        if self.verdict:
-            return self.verdict
-        self.search.age += 1
-        self.trail.append(Footprint(here.x, here.fun))
+        self.trail.append(Evaluated(here.x, here.fun))
+        phase = self.phase
         try:
-            if self.refinement:
-                return self._refine(here, self.refinement)
-            return self._measure(here) if self._is_time_to_measure(here) else None
-        except Exception as error:
-            if not here.grad_norm <= TOL or isinstance(error, Stop | WrongShape):
-                raise
-            # By its own estimate the run is finished, and no mishap in judging may lose it.
-            return Ending(Cause.UNJUDGED, {"grad_norm": here.grad_norm, "mishap": error})
+            if isinstance(phase, Searching):
+                phase.age += 1
+                return self._measure(here, phase) if self._is_due(here, phase) else None
+            if isinstance(phase, Refining):
+                return self._refine(here, phase)
+            if isinstance(phase, Ending):
+                return phase
+            if _expected_gain(here) > SETTLED * min(abs(here.fun), self.first.fun - here.fun):
+                return None
+            return self._measure(here, self._first_scales(here))
+        except OverBudget as stop:
+            return stop.ending.noting(Finding.NOT_CHECKED, grad_norm=here.grad_norm)
 
     def reconsider(self, here: Iterate, stop: Stop) -> Ending | Step | None:
         if not _is_stuck(here, stop.ending):
             return stop.ending
-        last, scaling = self.search.last, self.objective.scaling_at(here.x, here.fun)
-        if stop.ending.cause is Cause.WRONG_SLOPE and _gradient_is_wrong(here, scaling):
+        search = self.phase.search if isinstance(self.phase, Refining) else self.phase
+        if not isinstance(search, Searching):
+            search = self._first_scales(here)
+        scaling = self.objective.scaling_at(here.x, here.fun)
+        is_wrong = stop.ending.cause is Cause.WRONG_SLOPE and _gradient_is_wrong(here, scaling)
+        if is_wrong and _gradient_is_wrong(here, scaling, far=True):
             return stop.ending
-        if last is None or last.here is not here:
-            return self._measure(here)
-        return self._act(last, stuck=True)
+        if _expected_gain(here) > _UNEXPLAINED * scaling.noise and self._finds_coarse_noise(here):
+            return self._measure(here, Searching())
+        if is_wrong:
+            return stop.ending
+        if search.last is None or search.last.here is not here:
+            return self._measure(here, search)
+        return self._act(search.last, search, stuck=True)
 
-    def _is_time_to_measure(self, here: Iterate) -> bool:
-        metric, scaling = here.metric, self.objective.scaling_at(here.x, here.fun)
-        if not (metric and np.count_nonzero(metric.gradient(here.grad))):
+    def _is_due(self, here: Iterate, search: Searching) -> bool:
+        if (
+            search.age > _PATIENCE[self.objective.gradient_given] + 5 * here.x.size
+        ):  # The method's scales may have gone stale.
             return True
-        if self.search.age > 20 + 5 * here.x.size:  # The method's scales may have gone stale.
-            return True
-        try:
-            expected = abs(float(here.grad.dot(here.direction)))
-        except Stop as stop:
-            if _is_stuck(here, stop.ending):
-                return True
-            raise
-        last = self.search.last.here.fun if self.search.last else scaling.first_fun
+        scaling, expected = self.objective.scaling_at(here.x, here.fun), _expected_gain(here)
+        last = search.last.here.fun if search.last else scaling.first_fun
         if here.longest_step == 1 and abs(here.fun) < _STALE * abs(last):
             return True  # The step was held back, by scales from where f was far larger.
-        return expected <= self.search.wait_for and expected <= tolerances_at(here, scaling).near
+        # The second test is implied by the third, and far quicker.
+        return (
+            expected <= search.wait_for
+            and expected <= NEAR_NOISE * scaling.noise + SETTLED * (abs(here.fun) + 1)
+            and expected <= tolerances_at(here, scaling).near
+        )
 
-    def _measure(self, here: Iterate) -> Ending | Step | None:
+    def _measure(self, here: Iterate, search: Searching) -> Ending | Step | None:
+        self.phase = search
         before = self.objective.scaling_at(here.x, here.fun)
         measured = measure(here, before)
         _, scaling, _, hessian = measured
         self.quietest = min(self.quietest, before.noise_at(here.fun))
+        if hessian and (ending := steady_fall(here, scaling)):
+            return ending
         if back := retreat(here, self.trail, scaling, self.quietest):
             return self._restart(here, back)
-        if self.noisy is None and has_grown(scaling.noise, self.quietest, here.fun):
-            self.noisy = measured
-        self.search.record(measured)
+        search.record(measured)
         self.objective.scaling = scaling
         if hessian:
             self.objective.scaling = scaling.with_basis(None if hessian.flat else hessian.basis)
@@ -143,14 +193,14 @@ class MeasuredDistance:
                     )
         if hessian and hessian.basis.size:
             _set_basis(here, hessian.basis, max(abs(here.fun), scaling.noise / EPS))
-        return self._act(measured, stuck=hessian is not None and not hessian.basis.size)
+        return self._act(measured, search, stuck=hessian is not None and not hessian.basis.size)
 
-    def _act(self, measured: Measurement, stuck: bool) -> Ending | Step | None:
+    def _act(self, measured: Measurement, search: Searching, stuck: bool) -> Ending | Step | None:
         here, scaling, _, _ = measured
-        match decide(measured, stuck):
+        match decide(measured, stuck, self.trail):
             case Refine(hessian):
-                self.refinement = Refinement(here, hessian)
-                outcome = self._refine(here, self.refinement)
+                self.phase = Refining(Refinement(here, hessian), search)
+                outcome = self._refine(here, self.phase)
             case Resume():
                 outcome = None
             case Restart() as restart if self.restarts < MAX_RESTARTS:
@@ -158,24 +208,51 @@ class MeasuredDistance:
             case Restart(step):
                 facts = {"restarts": self.restarts, "along": describe(step, scaling)}
                 return Ending(Cause.STILL_FALLING, facts, Remedy.CHECK_MINIMISER)
-            case Ending() as ending if back := off_the_stairs(here, ending, self.noisy):
-                return self._restart(here, back)
+            case Ending() as ending if ending.cause in _ROUGH and self._finds_coarse_noise(here):
+                return self._measure(here, Searching())
+            case Ending() as ending if Finding.FLAT in ending.findings and self._is_in_noise(
+                measured
+            ):
+                return Ending(Cause.UNMEASURED, remedy=Remedy.CHECK_MINIMISER)
             case Ending() as ending:
                 return self._with_kind(here, ending)
-        if outcome is None and self.search.fruitless >= _MAX_FRUITLESS:
-            return self._act(measured, stuck=True)
+        if outcome is None and search.fruitless >= _MAX_FRUITLESS:
+            return self._act(measured, search, stuck=True)
         return outcome
 
+    def _is_in_noise(self, measured: Measurement) -> bool:
+        """Whether the run has walked far into the rounding of f, which may hide a fall."""
+        here, scaling, _, _ = measured
+        is_resolved = min(abs(here.fun), scaling.total_decrease(here.fun)) > LATE * scaling.noise
+        has_slope = here.grad_norm > TOL and is_beyond_rounding(here, scaling)
+        return is_resolved and has_slope and has_grown(here, scaling.noise, self.quietest)
+
+    def _finds_coarse_noise(self, here: Iterate) -> bool:
+        """What looks like a jump or a wrong gradient may be one tooth of a coarser noise."""
+        objective, x, fun = self.objective, here.x, here.fun
+        self.coarse_looks += 1
+        if self.coarse_looks > _MAX_COARSE_LOOKS:
+            return False
+        scaling = with_coarse_noise(objective, objective.scaling_at(x, fun), x, fun)
+        if scaling is None:
+            return False
+        objective.scaling, self.quietest = scaling, scaling.noise
+        here.revise_gradient(here.grad if objective.gradient_given else objective.gradient(x, fun))
+        return True
+
     def _restart(self, here: Iterate, restart: Restart) -> Step:
-        self.verdict = restart.ending
         self.restarts += 1
-        self.search = Searching(age=math.inf)  # The scales there are unknown, so measure at once.
+        # The scales there are unknown, so measure at once.
+        self.phase = restart.ending or Searching(age=math.inf)
         self.objective.scaling = self.objective.scaling_at(here.x, here.fun).with_basis(None)
+        if metric := here.metric:  # A new one makes the method forget what it has learnt.
+            here.setting.metric = Metric(metric.axes)
         here.note(Event.RESET)
         here.show("d comes from looking at f along a flat or concave direction")
         return take(Line(here, restart.step), 1.0, must_gain=False)
 
-    def _refine(self, here: Iterate, refinement: Refinement) -> Ending | Step | None:
+    def _refine(self, here: Iterate, phase: Refining) -> Ending | Step | None:
+        refinement = phase.refinement
         try:
             if not refinement.is_done(here) and (step := refinement.step(here)):
                 return step
@@ -184,9 +261,9 @@ class MeasuredDistance:
             if here.grad_norm > TOL:
                 raise
             holds = True
-        self.refinement = None
+        self.phase = phase.search
         if not holds:
-            return self._measure(here)
+            return self._measure(here, phase.search)
         if not refinement.has_arrived(here):
             return None
         return self._with_given_hessian(
@@ -229,6 +306,18 @@ class MeasuredDistance:
         return judged(here, held, TOL, here.x, self.traits.needs_hessian)
 
 
+def _expected_gain(here: Iterate) -> float:
+    """The method's own decrement, or 0 if it has no way to go."""
+    if not here.grad_norm:
+        return 0.0
+    try:
+        return abs(float(here.grad.dot(here.direction)))
+    except Stop as stop:
+        if _is_stuck(here, stop.ending):
+            return 0.0
+        raise
+
+
 def _is_stuck(here: Iterate, ending: Ending) -> bool:
     """Whether fresh scales might help, as they do not with a limit or the user's own NaN."""
     if ending.cause is Cause.NOT_FINITE:
@@ -245,8 +334,11 @@ def _set_basis(here: Iterate, basis: Array, size: float) -> None:
     here.setting.metric, here.known_direction = Metric(basis * shrink), None
 
 
-def _gradient_is_wrong(here: Iterate, scaling: Scaling) -> bool:
-    """Whether f contradicts the given gradient over two steps, both well above its noise."""
+def _gradient_is_wrong(here: Iterate, scaling: Scaling, far: bool = False) -> bool:
+    """Whether f contradicts the given gradient over two steps, both well above its noise.
+
+    If `far`, they are too long to lie within one tooth of a coarser noise.
+    """
     objective, metric = here.setting.objective, here.metric
     if not (objective.gradient_given and metric):
         return False
@@ -255,7 +347,8 @@ def _gradient_is_wrong(here: Iterate, scaling: Scaling) -> bool:
     if (decrement := float(here.grad.dot(down))) <= max(_SLOPE_CHECKS) * tolerances.near:
         return False  # So small a disagreement may be rounding in either of them.
     stencil = value_stencil(objective, here.x, here.fun)
-    for predicted in (times * tolerances.noise for times in _SLOPE_CHECKS):
+    unit = _FAR_CHECK * decrement if far else tolerances.noise
+    for predicted in (times * unit for times in _SLOPE_CHECKS):
         sample = stencil(down * (predicted / decrement))
         if not abs(sample.slope - predicted) > predicted / 2 + abs(sample.curvature):
             return False

@@ -19,6 +19,7 @@ from .tolerances import (
     UNRESOLVED,
     is_noisy,
     jitter,
+    noise_limited,
     tolerances_at,
 )
 
@@ -103,8 +104,9 @@ class Refinement:
             return Ending(
                 Cause.NOISE_HIDES_MINIMUM, noise | {"width": widths.max()}, Remedy.REMOVE_CONSTANTS
             )
-        limit = Finding.NOISE_LIMITED if noise["jitter"] == "noise" else Finding.ROUNDING_LIMITED
-        return ending.noting(limit, **noise)
+        if noise["jitter"] == "noise":
+            return noise_limited(ending, here, self.scaling)
+        return ending.noting(Finding.ROUNDING_LIMITED)
 
     def inverse_of(self, given: Array) -> Array | None:
         """A given Hessian is exact where ours is good to 1%. None if the two disagree."""

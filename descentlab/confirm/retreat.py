@@ -7,51 +7,33 @@ then follows the rounding error far below the limit.
 from collections.abc import Sequence
 from functools import partial
 from itertools import pairwise
-from typing import NamedTuple
+
+import numpy as np
 
 from ..core.endings import Cause, Ending, Remedy
 from ..core.iterate import Iterate
-from ..core.vocabulary import Array
+from ..core.objective import Evaluated
 from ..derivatives.noise import sample_noise
 from ..derivatives.samples import value_or_nan
 from ..derivatives.scaling import Scaling, remeasured
-from .decision import Measurement, Restart
+from .decision import Restart
 from .tolerances import NEAR_NOISE, NOT_ROUNDING
 
 _GROWN = 1e3  # Noise of this many times what was expected calls for a look back.
+_OUT_OF_DIGITS = 1e-9  # Of the total decrease: what the last bit of x then changes f by.
 _ALONG = 1e-7  # Of a step: the stride over which the noise at its end is measured.
 
 
-class Footprint(NamedTuple):
-    x: Array
-    fun: float
-
-
-def has_grown(noise: float, expected: float, fun: float) -> bool:
-    return noise >= max(_GROWN * expected, NOT_ROUNDING * abs(fun))
-
-
-def off_the_stairs(here: Iterate, ending: Ending, noisy: Measurement | None) -> Restart | None:
-    """Far enough out, rounding makes stairs, each as quiet as a smooth f. A jump that the run met
-    after it had passed a `noisy` point, and fallen far below it, is one of those."""
-    if ending.cause is not Cause.JUMP or noisy is None:
-        return None
-    noise = noisy.scaling.noise
-    if noisy.here.fun - here.fun <= NEAR_NOISE * noise:
-        return None
-    return Restart(noisy.here.x - here.x, _noise_grows(noise))
-
-
-def _noise_grows(noise: float) -> Ending:
-    return Ending(Cause.NOISE_GROWS, {"noise": noise}, Remedy.CHECK_MINIMISER)
+def has_grown(here: Iterate, noise: float, expected: float) -> bool:
+    return noise >= max(_GROWN * expected, NOT_ROUNDING * abs(here.fun))
 
 
 def retreat(
-    here: Iterate, trail: Sequence[Footprint], scaling: Scaling, expected: float
+    here: Iterate, trail: Sequence[Evaluated], scaling: Scaling, expected: float
 ) -> Restart | None:
     """The way back to the first iterate whose gain was only noise, if f was far quieter there."""
     objective, noise = here.setting.objective, scaling.noise
-    if not has_grown(noise, expected, here.fun):
+    if not has_grown(here, noise, expected):
         return None
     f = partial(value_or_nan, objective)
     for before, after in pairwise(trail):
@@ -62,5 +44,23 @@ def retreat(
         if gain < NEAR_NOISE * there:
             if not _GROWN * remeasured(objective, scaling, before.x, before.fun).noise < noise:
                 return None
-            return Restart(before.x - here.x, _noise_grows(noise))
+            ending = Ending(Cause.NOISE_GROWS, {"noise": noise}, Remedy.CHECK_MINIMISER)
+            return Restart(before.x - here.x, ending)
+    return None
+
+
+def steady_fall(here: Iterate, scaling: Scaling) -> Ending | None:
+    """A variable along which f has fallen in a straight line, until x ran out of digits.
+
+    A likelihood does so as the logarithm of a width goes to −∞.
+    """
+    f, decrease = partial(value_or_nan, here.setting.objective), scaling.total_decrease(here.fun)
+    if scaling.rounding(here.x) < _OUT_OF_DIGITS * decrease:
+        return None
+    for i, way in enumerate(np.diag(here.x - scaling.start)):
+        beyond, *behind = (f(here.x - t * way) for t in (-1e-3, 0.2, 0.4, 0.6))
+        near, far = np.diff(behind)
+        is_steady = near > decrease / 100 and abs(far - near) < near / 100
+        if is_steady and beyond < here.fun + near / 100:  # Else it is an edge that stops the fall.
+            return Ending(Cause.STEADY_FALL, {"along": f"x[{i}]"}, Remedy.CHECK_MINIMISER)
     return None

@@ -1,5 +1,6 @@
-"""What f does on both sides of x, along each direction that needs a look."""
+"""A bounded look along each direction in which the curvature confirms nothing."""
 
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -7,30 +8,31 @@ import numpy as np
 
 from ..core.endings import Cause, Ending, Remedy
 from ..core.iterate import Iterate
-from ..core.vocabulary import Array, norm
+from ..core.vocabulary import EPS, Array, norm
 from ..derivatives.samples import value_or_nan
-from ..derivatives.scaling import Scaling
-from .rays import Shape, Side, Terrain
-from .tolerances import BESIDE, LOPSIDED, NEAR_NOISE, ONE_SIDED, STAIR
+from ..derivatives.scaling import ANY_LENGTH, Scaling
+from ..wording import direction
+from .profile import Profile
+from .sides import Reading, Side, Trend, read_ray, read_side
+from .tolerances import CLEAR_RISE, NEAR_NOISE, ONE_SIDED, REACH, STAIR
 
-_MAX_VALLEYS = 2  # Following one costs some hundred values of f for each variable.
+_LEAST_STRIDE = 30 * EPS  # Of |x|, in some variable, so that a step moves x.
+_SCREEN_GROWTH = 30.0
+_EVEN = 4.0  # Rises within this ratio of each other, at ±t, need no closer look.
 _LOST = 1e4  # A scale that has grown this much more than another's belongs to a lost variable.
 _MAX_LOOKS_BACK = 34  # By then the way back is used up to its last bit.
-_FEW_BENDS = 2  # As many as it takes to mend a straight valley's direction.
-_MOST_TELLING = (Cause.BESIDE_EDGE, Cause.JUMP, Cause.PLATEAU, Cause.UNMEASURED)
-_NAMED_VARIABLES = 4
-_STRAY = 1e-3  # A component this small, beside the largest, is left out of a direction's name.
 
 
 class Ray(NamedTuple):
     step: Array  # Short enough for f to change by about its noise, or less.
-    across: Array | None = None  # Columns that lead to the valley's floor, if it is followed.
-    hill: float = 0.0  # How many steps behind x f is known to be higher.
+    across: Array | None = None  # Columns that lead to the valley's floor.
+    needed: float = 0.0  # In steps. If given, the floor is followed, and must be seen this far.
+    nearest: float = 0.0  # In steps. The run met no rise this near, so one is the valley's wall.
 
 
 class Scan(NamedTuple):
     lower: Array | None = None  # The way to a clearly lower f.
-    failure: Ending | None = None  # Why x is no minimum; with `lower`, why that point is none.
+    failure: Ending | None = None  # Why x is not shown to be a minimum.
     brackets: bool = False  # Whether f rose on both sides, along some ray.
 
 
@@ -41,79 +43,106 @@ def scan_rays(
     significant: float,
     one_sided: float = ONE_SIDED,
 ) -> Scan:
-    failures, brackets, valleys, straight = [], False, 0, np.zeros((here.x.size, 0))
-    for step, across, hill in rays:
-        if not (step.any() and np.isfinite(step).all()):
+    straight = Profile.straight(here, scaling, significant)
+    found = []
+    for ray in rays:
+        if not (ray.step.any() and np.isfinite(ray.step).all()):
             continue
-        followed = across is not None and valleys < _MAX_VALLEYS
-        terrain = Terrain(
-            here, scaling, significant, across if across is not None and followed else straight
-        )
-        sides = [terrain.follow(step), terrain.follow(-step)]
-        if hill and sides[1].shape is Shape.LEVEL:  # The strides stepped over it.
-            sides[1] = Side(Shape.RISES, hill, here.x - hill * step)
-        for shape in (Shape.FALLS, Shape.FADES):
-            if falling := [side for side in sides if side.shape is shape]:
-                lower = min(falling, key=lambda side: side.change).point - here.x
-                return Scan(lower, _plateau(lower, scaling) if shape is Shape.FADES else None)
-        valleys += any(side.bends for side in sides)
-        brackets |= all(side.shape is Shape.RISES for side in sides)
-        # A rise may be only the valley's wall, unless every way down to its floor was open.
-        bent = any(side.bends > _FEW_BENDS for side in sides if side.shape is Shape.RISES)
-        if across is None or (followed and not (bent and across.shape[1] < step.size - 1)):
-            failure = _why_no_minimum(here, scaling, sides, one_sided)
-            if failure and (followed or failure.cause is not Cause.UNMEASURED):
-                failures.append(failure)
-    found = sorted(failures, key=lambda ending: _MOST_TELLING.index(ending.cause))
-    return Scan(failure=found[0] if found else None, brackets=brackets)
+        found.append(_look_along(straight, ray, one_sided))
+        if (side := found[-1][1]).trend is Trend.FALLS and side.sample:
+            return Scan(lower=side.sample.point - here.x)
+        if found[-1][0] in (Reading.EDGE, Reading.JUMP):
+            break
+    if not found:
+        return Scan()
+    reading, side = min(found, key=lambda pair: pair[0].value)
+    brackets = any(reading is Reading.BRACKET for reading, _ in found)
+    return Scan(failure=_failure(straight, reading, side), brackets=brackets)
 
 
-def look_back(here: Iterate, scaling: Scaling, significant: float) -> Scan:
-    """Bring the variables that f has lost sight of back towards their start, by thirds.
+def _look_along(straight: Profile, ray: Ray, one_sided: float) -> tuple[Reading, Side]:
+    """The cheapest look first. Only what is still in doubt gets a dearer one."""
+    x, scaling = straight.x, straight.scaling
+    stretch = max(1.0, _LEAST_STRIDE / np.nanmax(np.abs(ray.step / x)))
+    step, needed, nearest = ray.step * stretch, ray.needed / stretch, ray.nearest / stretch
+    # Along variables that have no scale yet, the look widens until f first responds.
+    limits = REACH * scaling.span(x, straight.fun) / np.abs(step)
+    reach = float(np.clip(np.nanmin(limits), 1.0, ANY_LENGTH))
 
-    Strides outwards from x would step over a start that is far away.
-    """
-    loosened = scaling.x_scale / scaling.first_x_scale
-    lost = ~scaling.seen | (loosened > _LOST * loosened.min())
-    way, lowest, rose = np.where(lost, scaling.start - here.x, 0.0), (0.0, 0.0), False
-    for k in range(1, _MAX_LOOKS_BACK if way.any() and not lost.all() else 0):
-        share = 1 - 3.0**-k
-        change = value_or_nan(here.setting.objective, here.x + share * way) - here.fun
-        rose |= change > NEAR_NOISE * significant
-        lowest = min(lowest, (change, share))
-    if lowest[0] < -NEAR_NOISE * significant:
-        return Scan(lower=lowest[1] * way)
-    return Scan(failure=_plateau(-way, scaling) if rose and not scaling.seen[lost].any() else None)
+    def look(profile: Profile, reach: float) -> tuple[Reading, Side]:
+        sides = [read_side(profile.sample(way, reach, needed), reach) for way in (step, -step)]
+        return read_ray(sides, max(needed, 1.0), nearest, one_sided, STAIR * scaling.first_size)
+
+    if not needed:
+        reading, level = _screen(straight, step, reach)
+        if reading:
+            return reading, Side(Trend.LEVEL, level)
+        step, reach = step * level, reach / level
+        reading, side = look(straight, reach)
+        if reading not in (Reading.PLATEAU, Reading.UNKNOWN) or ray.across is None:
+            return reading, side
+    across = _square_to(step, np.zeros((x.size, 0)) if ray.across is None else ray.across, scaling)
+    return look(straight._replace(across=across), min(reach, REACH * (needed or 30 * one_sided)))
 
 
-def _why_no_minimum(
-    here: Iterate, scaling: Scaling, sides: Sequence[Side], one_sided: float
-) -> Ending | None:
-    """A minimum has f rising on both sides, and a line of minima has it rising on neither."""
-    rising, other = sorted(sides, key=lambda side: (side.shape is not Shape.RISES, side.reach))
-    if rising.shape is Shape.JUMPS and other.shape is not Shape.JUMPS:  # The far wall of a plateau.
-        rising = rising._replace(shape=Shape.RISES)
-    if rising.shape is not Shape.RISES:
-        return None
-    ratio = other.reach / rising.reach
-    if other.shape is Shape.ENDS and ratio <= BESIDE:
+def _square_to(step: Array, across: Array, scaling: Scaling) -> Array:
+    """Corrections at a slant would soon miss a valley that turns. The first scales set the angles,
+    since here a variable that lies along the valley has none."""
+    unit = step / norm(step / scaling.first_x_scale)
+    shares = (unit / scaling.first_x_scale) @ (across / scaling.first_x_scale[:, None])
+    return np.asarray(across - np.outer(unit, shares))
+
+
+def _screen(straight: Profile, step: Array, reach: float) -> tuple[Reading | None, float]:
+    """The reading, if f does the same on both sides, and how far it is level on both."""
+    level = 1.0
+    for distance in np.geomspace(1, reach, math.ceil(math.log(reach, _SCREEN_GROWTH)) + 1):
+        points = straight.x + distance * step, straight.x - distance * step
+        changes = [straight.f(point) - straight.fun for point in points]
+        least = max(map(straight.least_change, points))
+        if math.isnan(sum(changes)) or min(changes) < -least:
+            return None, level
+        if max(changes) > CLEAR_RISE * least:
+            return Reading.BRACKET if max(changes) <= _EVEN * min(changes) else None, level
+        level = float(distance)
+    return Reading.LEVEL, level
+
+
+def _failure(straight: Profile, reading: Reading, side: Side) -> Ending | None:
+    if reading is Reading.EDGE:
         return Ending(Cause.BESIDE_EDGE, remedy=Remedy.SUBSTITUTE)
-    is_a_stair = other.change < STAIR * min(scaling.first_size, 1.0)
-    if other.shape is Shape.JUMPS and is_a_stair:
-        other = other._replace(shape=Shape.LEVEL)
-    if other.shape is Shape.JUMPS and ratio <= BESIDE:
-        return Ending(Cause.JUMP, {"jump": other.change}, Remedy.SUBSTITUTE)
-    rises_too = other.shape in (Shape.RISES, Shape.JUMPS)
-    if ratio > (LOPSIDED if rises_too else one_sided):
-        return _plateau(other.point - here.x, scaling)
-    if not rises_too:
-        along = describe(here.x - rising.point, scaling)
-        return Ending(Cause.UNMEASURED, {"along": along}, Remedy.CHECK_MINIMISER)
+    if reading is Reading.JUMP and side.sample:
+        return Ending(Cause.JUMP, {"jump": side.sample.change}, Remedy.SUBSTITUTE)
+    if reading is Reading.PLATEAU and side.sample:
+        return _plateau(straight, side.sample.point - straight.x)
+    if reading is Reading.UNKNOWN:
+        return Ending(Cause.UNMEASURED, remedy=Remedy.CHECK_MINIMISER)
     return None
 
 
-def _plateau(way: Array, scaling: Scaling) -> Ending:
-    return Ending(Cause.PLATEAU, {"along": describe(way, scaling)}, Remedy.CHECK_MINIMISER)
+def _plateau(straight: Profile, way: Array) -> Ending:
+    """The way is named only if f is level along it in a straight line."""
+    change = straight.f(straight.x + way / REACH) - straight.fun
+    is_straight = change <= CLEAR_RISE * NEAR_NOISE * straight.significant
+    along = describe(way, straight.scaling) if is_straight else "a valley that bends"
+    return Ending(Cause.PLATEAU, {"along": along}, Remedy.CHECK_MINIMISER)
+
+
+def look_back(here: Iterate, scaling: Scaling, significant: float) -> Array | None:
+    """The way to a lower f, with the variables that f has lost sight of nearer to their start.
+
+    They go back by thirds, since strides outwards from x would step over a start that is far away.
+    """
+    loosened = scaling.x_scale / scaling.first_x_scale
+    lost = ~scaling.seen | (loosened > _LOST * loosened.min())
+    way, lowest = np.where(lost, scaling.start - here.x, 0.0), (0.0, 0.0)
+    for k in range(1, _MAX_LOOKS_BACK if way.any() and not lost.all() else 0):
+        share = 1 - 3.0**-k
+        if (np.abs(way) * 3.0**-k < np.abs(scaling.start) / 10)[way != 0].all():
+            break
+        change = value_or_nan(here.setting.objective, here.x + share * way) - here.fun
+        lowest = min(lowest, (change, share))
+    return lowest[1] * way if lowest[0] < -NEAR_NOISE * significant else None
 
 
 def mixtures(steps: Sequence[Array]) -> Iterator[Array]:
@@ -125,13 +154,4 @@ def mixtures(steps: Sequence[Array]) -> Iterator[Array]:
 
 
 def describe(v: Array, scaling: Scaling) -> str:
-    """The variable that a direction follows, or its main components."""
-    shares = np.abs(v / scaling.first_x_scale)
-    main = np.flatnonzero(shares > _STRAY * shares.max())
-    if main.size == 1:
-        return f"x[{main[0]}]"
-    unit = v / norm(v[main])
-    if v.size <= _NAMED_VARIABLES:
-        return f"({', '.join(f'{unit[i] * (i in main):z.3g}' for i in range(v.size))})"
-    names = [f"x[{i}]" for i in sorted(main, key=lambda i: -shares[i])[:_NAMED_VARIABLES]]
-    return f"a mix of {', '.join(names)}" + " and others" * (main.size > _NAMED_VARIABLES)
+    return direction(v, np.abs(v / scaling.first_x_scale))

@@ -5,6 +5,7 @@ A decrement, gᵀH⁻¹g, is in the units of f: it is twice the decrease that Ne
 
 from typing import NamedTuple
 
+from ..core.endings import Ending, Finding, Remedy
 from ..core.iterate import Iterate
 from ..core.vocabulary import EPS
 from ..derivatives.scaling import Scaling
@@ -13,6 +14,11 @@ from ..derivatives.scaling import Scaling
 WITHIN_NOISE = 3.0  # A decrement this small predicts a decrease that f could not show.
 SIGNIFICANT = 10.0  # A change in f this large is real.
 NEAR_NOISE = 100.0  # A decrement this small is worth a Hessian, and may end a run that is stuck.
+
+# Multiples of a significant change in f.
+CLEAR_RISE = 30.0  # A rise must be this large, since correction steps may stop short of the floor.
+ONSET = 1e3  # A rise of at most this many clear ones has only just begun.
+LATE = 1e6  # The way over which the run made this last gain is the way that must be looked along.
 
 # Shares of |f|.
 SETTLED = 1e-10  # A decrement that is worth a Hessian: f has settled in ten digits.
@@ -32,10 +38,14 @@ ONE_SIDED_EARLY = 100.0  # (before f has reached its noise, when more is asked)
 LOPSIDED = 1e4  # or on both.
 BESIDE = 10.0  # An edge or a jump no further than this is what stopped the run.
 
+REACH = 4.0  # Of a variable's span, which is its size or the way that it came: the longest look.
 VALLEY = 10.0  # An axis this many times shorter than another lies across its valley.
-STAIR = 1e-11  # Of the first |f|, or of 1. A smaller jump is rounding in terms that cancel.
+FLAT_LENGTH = 1e4  # A flat axis counts as this long, where a coordinate is 1 long.
+APPROACH_STEPS = 64.0  # The first sample along the way of the approach is this share of it.
+STAIR = 1e-9  # Of the first |f|. A smaller jump is rounding in terms that cancel.
 UNRESOLVED = 1e-3  # Of |x|, or of 1. If noise hides the minimum within this, x is no answer.
 NEARER_ORIGIN = 1e-3  # Of x: where to look for a valley that the rounding of x hides.
+PARABOLA = 2.0  # A rise within this factor of a parabola's, at three times the step, is not flat.
 MAX_RESTARTS = 30  # From lower points that a scan has found, in one run.
 
 
@@ -64,13 +74,23 @@ def tolerances_at(here: Iterate, scaling: Scaling) -> Tolerances:
     )
 
 
-def jitter(here: Iterate, scaling: Scaling) -> dict[str, object]:
-    """The measured noise and its name. Near zero, a sum of squares rounds as its root does."""
+def is_beyond_rounding(here: Iterate, scaling: Scaling) -> bool:
+    """Near zero, a sum of squares rounds as its root does."""
     terms = (abs(here.fun) * scaling.total_decrease(here.fun)) ** 0.5
-    is_noise = scaling.noise > NOT_ROUNDING * max(abs(here.fun), terms, EPS * scaling.first_size)
-    return {"noise": scaling.noise, "jitter": "noise" if is_noise else "rounding"}
+    return scaling.noise > NOT_ROUNDING * max(abs(here.fun), terms, EPS * scaling.first_size)
+
+
+def jitter(here: Iterate, scaling: Scaling) -> dict[str, object]:
+    """The measured noise, and its name in a message."""
+    name = "noise" if is_beyond_rounding(here, scaling) else "rounding"
+    return {"noise": scaling.noise, "jitter": name}
 
 
 def is_noisy(here: Iterate, scaling: Scaling) -> bool:
     """Whether the noise is worth a word even where it has limited nothing."""
     return scaling.noise > NOISY * max(abs(here.fun), scaling.first_size)
+
+
+def noise_limited(ending: Ending, here: Iterate, scaling: Scaling) -> Ending:
+    ending = ending.noting(Finding.NOISE_LIMITED, **jitter(here, scaling))
+    return ending._replace(remedy=Remedy.LESS_NOISE) if is_noisy(here, scaling) else ending

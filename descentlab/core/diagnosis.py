@@ -11,6 +11,7 @@ from .vocabulary import CLEARLY, EPS, LOOK_AHEAD, NEARBY, Array, norm
 _MAX_LOOKS = 100
 _VISIBLE_CHANGE = 1e-5  # Of |f|: a step that changes its fifth digit shows its slope well.
 _CLEAR_OF_ROUNDING = 1e-12  # Of ‖x‖: the shortest step over which a slope is measured.
+_LONGEST_SCALED = 1e4
 _SLOPE_ROUNDING = 1e3 * EPS  # Of |f|, to allow for cancellation inside it.
 
 
@@ -25,9 +26,12 @@ def unbounded(fun: float) -> Stop:
 
 def stalled(here: Iterate) -> Stop:
     """Blame rounding or noise only if they hide all that can be gained along −g."""
-    if here.grad_norm and (stop := examine_line(here, -here.grad, {0.0: here.fun})):
+    down, stride = -here.grad, here.grad / -(here.grad_norm or 1) * (here.x_norm or 1)
+    if here.metric:  # The variables may differ in size by far more than these strides do.
+        down = here.metric.step(here.metric.gradient(down))
+        stride = 100 * down
+    if down.any() and (stop := examine_line(here, down, {0.0: here.fun})):
         return stop
-    stride = here.grad / -(here.grad_norm or 1) * (here.x_norm or 1)
     values = (finite_or_inf(here, here.x + stride / 10**k) for k in range(2, 16))
     changes = [value - here.fun for value in values if value < math.inf]
     noise = max([math.ulp(here.fun), *(abs(change) for change in changes[-2:])])
@@ -65,6 +69,8 @@ def _wrong_slope(here: Iterate, d: Array) -> Stop | None:
     if slope and fun:
         shortest = _CLEAR_OF_ROUNDING * here.x_norm / length
         h = min(h, max(_VISIBLE_CHANGE * abs(fun / slope), shortest))
+    if here.metric:  # There d has the length that the scales suggest.
+        h = min(h, _LONGEST_SCALED)
     ahead = (finite_or_inf(here, here.x + h * d) - fun) / h
     behind = (fun - finite_or_inf(here, here.x - h * d)) / h
     # The true slope lies between the two one-sided differences, up to rounding.

@@ -32,6 +32,7 @@ class Cause(Enum):
         "||g||_2 = {grad_norm:.3g}, and the method's next step is negligible",
     )
 
+    INTERRUPTED = Status.STOPPED, "{mishap} was raised"
     CALLBACK = Status.STOPPED, "the callback asked to stop"
     ITERATION_LIMIT = (
         Status.ITERATION_LIMIT,
@@ -50,6 +51,10 @@ class Cause(Enum):
     )
 
     UNBOUNDED = Status.DIVERGED, "f {falls} to {fun:.3g}, so it looks unbounded {below}"
+    STEADY_FALL = (
+        Status.DIVERGED,
+        "f {falls} without end along {along}, as far as the rounding of x lets it be followed",
+    )
     BOTTOMLESS = Status.DIVERGED, "f is {fun} along the direction, so it is unbounded {below}"
     OVERFLOW = Status.DIVERGED, "the next step overflows"
     OVERSHOOT = Status.DIVERGED, "the steps overshoot, and f {rose} to {fun:.3g}"
@@ -94,15 +99,11 @@ class Cause(Enum):
     STILL_FALLING = Status.STALLED, "after {restarts} restarts f still {falls} along {along}"
     UNMEASURED = (
         Status.STALLED,
-        "f levels off or still {falls} along {along}, and could be followed no further",
+        "f could not be followed far enough to tell whether x is a {minimum}, or f only levels off",
     )
     NO_CURVATURE = (
         Status.STALLED,
         "no step improves f, and its curvature could not be measured at x",
-    )
-    UNJUDGED = (
-        Status.STALLED,
-        "||g||_2 = {grad_norm:.3g}, but the end point could not be checked: {mishap}",
     )
     NO_PROGRESS = (
         Status.STALLED,
@@ -140,6 +141,13 @@ class Finding(Enum):
     NOISE_LIMITED = ", as far as {jitter} of {noise:.1g} in f allows"
     ROUNDING_LIMITED = ", limited by rounding"
     FLAT = ". But f is flat along {along}, or not quadratic, so no {minimum} is confirmed"
+    ROUGH_CURVATURE = (
+        ". But with {jitter} of {noise:.1g} in f, the curvature could not be measured well enough "
+        "to confirm a {minimum}"
+    )
+    NOT_CHECKED = ", before x could be checked for a {minimum}; ||g||_2 = {grad_norm:.3g}"
+    BEST_TRIAL = ". x is the best point that was tried"
+    DOMAIN_ERRORS = ". {undefined} raised {domain_error!r:.100}, and counted as outside the domain"
     HESSIAN_FAILED = ". But hess failed: {mishap}"
     HESSIAN_DISAGREES = ". But the given Hessian disagrees with f"
     TOO_LARGE = ". Above {limit} variables the curvature is not measured, so it is unconfirmed"
@@ -152,6 +160,9 @@ class Remedy(Enum):
     PASS_JAC_OR_LOOSEN_TOL = "Pass jac, or loosen tol"
     PASS_JAC = "Differences are too inaccurate here, so pass jac"
     REMOVE_CONSTANTS = "Pass jac, or take constants out of f"
+    LESS_NOISE = (
+        "For more digits, use double precision and tighten the tolerance of any inner solver"
+    )
     CHECK_GRADIENT = "Check the gradient"
     CHECK_SMOOTH = "Check that f is smooth, or try another start"
     CHECK_SIGN = "Check its sign"
@@ -223,7 +234,7 @@ class Voice(NamedTuple):
         fields |= {**_OPTIONS, **self.option_names, **ending.facts}
         if self.maximises:
             fields |= {name: 0 - ending.facts[name] for name in _SIGNED_FACTS if name in fields}
-        if isinstance(mishap := ending.facts.get("mishap"), Exception):
+        if isinstance(mishap := ending.facts.get("mishap"), BaseException):
             fields["mishap"] = (
                 self.words(mishap.ending) if isinstance(mishap, Stop) else f"{mishap!r:.100}"
             )

@@ -98,7 +98,7 @@ class Iterate:
 
     def gradient_at(self, x: Array) -> Array:
         """g elsewhere, which is NaN outside the domain of f."""
-        return self.setting.objective.trial_gradient(x.copy())
+        return self.setting.objective.trial_gradient(x)
 
     def hessian_operator(self) -> Operator:
         return self.setting.objective.hessian_operator(self.x, self.fun, self.grad)

@@ -54,7 +54,7 @@ class Line:
     def value(self, t: float) -> float:
         value = self.tried.get(t)
         if value is None:
-            value = self.tried[t] = self._objective.trial_value(self.point(t).copy())
+            value = self.tried[t] = self._objective.trial_value(self.point(t))
         return value if math.isfinite(value) else math.inf
 
     def slope(self, t: float) -> float:
@@ -70,7 +70,7 @@ class Line:
             if len(self._visits) == _KEPT_GRADIENTS:
                 del self._visits[next(iter(self._visits))]
             x = self.point(t)
-            visit = self._visits[t] = x, self._objective.trial_gradient(x.copy(), self.tried.get(t))
+            visit = self._visits[t] = x, self._objective.trial_gradient(x, self.tried.get(t))
         return visit
 
     def adopt_gradient(self, t: float, grad: Array) -> None:

@@ -7,9 +7,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..wording import counted, point
 from . import diagnosis
-from .endings import Cause, Ending, Remedy, Stop, Voice
+from .endings import Cause, Ending, Finding, Remedy, Stop, Voice
 from .iterate import Iterate, Metric, Setting
+from .mirror import in_users_terms
 from .monitors import ClimberMonitor, Monitor
 from .objective import Objective, OverBudget, not_finite
 from .solver import Solver
@@ -20,6 +22,7 @@ from .working import WorkedTrace, Working
 
 _MAX_TRIES = 3  # Of one step, when the stopping rule asks for another.
 _RECENT = 10  # Iterations in which a rise of f shows that a fixed step still overshoots.
+_BESIDE = 1e-6  # Of |x|. So near, a differenced gradient is as good for one point as for the other.
 _AFTER_OVERSHOOT = (Status.STALLED, Status.ITERATION_LIMIT, Status.DIVERGED)
 
 
@@ -39,6 +42,8 @@ class Limits:
 class Run:
     """One run of one solver. `execute` makes it; afterwards `here` is its last iterate."""
 
+    here: Iterate
+
     def __init__(
         self, objective: Objective, solver: Solver, stopping: Stopping, limits: Limits
     ) -> None:
@@ -56,6 +61,11 @@ class Run:
                 ending = self._iterate()
             except Stop as stop:
                 ending = self._with_overshoot_named(stop.ending, isinstance(stop, Overshoot))
+            except BaseException as error:
+                self._attach_partial_result(error, voice)
+                raise
+            if self.solver.traits.tuned:
+                ending = self._accounted(ending, voice)
             result = self._result(ending, voice)
         if ending.error:
             ending.error.result = result  # type: ignore[attr-defined]
@@ -63,14 +73,63 @@ class Run:
             raise ending.error
         return result
 
+    def _accounted(self, ending: Ending, voice: Voice) -> Ending:
+        """With a lower point that the budget left unused, and the exceptions that stood for NaN."""
+        objective = self.objective
+        if ending.cause is Cause.BUDGET and self._move_to_lowest(may_evaluate=True):
+            ending = ending._replace(findings=(*ending.findings, Finding.BEST_TRIAL))
+        if not objective.domain_errors:
+            return ending
+        try:  # If f now raises where it did not, the fault was not that of the point.
+            with suppress(OverBudget):
+                objective.fresh_value(self.here.x)
+                if objective.jac:
+                    objective.gradient(self.here.x)
+        except BaseException as error:
+            self._attach_partial_result(error, voice)
+            raise
+        calls = counted(objective.domain_errors, "trial point")
+        return ending.noting(
+            Finding.DOMAIN_ERRORS, undefined=calls, domain_error=objective.domain_error
+        )
+
+    def _move_to_lowest(self, may_evaluate: bool) -> bool:
+        """Make the lowest point that was evaluated the last iterate, if it is not already."""
+        here, x, fun = self.here, self.objective.lowest_x, self.objective.lowest_fun
+        if x is None or not fun < here.fun:
+            return False
+        is_beside = (np.abs(x - here.x) <= _BESIDE * np.abs(here.x)).all()
+        grad = here.grad if is_beside else x * math.nan
+        if may_evaluate and self.objective.gradient_given:
+            with suppress(OverBudget):
+                grad = self.objective.trial_gradient(x, fun)
+        if here.working:
+            here.working.direction, here.working.step = x - here.x, 1.0
+        here.step = 1.0
+        self._leave(here)
+        self.here = Iterate(here.setting, x, fun, grad)
+        return True
+
+    def _attach_partial_result(self, error: BaseException, voice: Voice) -> None:
+        if self.objective.lowest_x is None:
+            return
+        self._move_to_lowest(may_evaluate=False)
+        result = self._result(Ending(Cause.INTERRUPTED, {"mishap": error}), voice)
+        with suppress(AttributeError):  # It is frozen.
+            error.partial_result = result  # type: ignore[attr-defined]
+            error.add_note(
+                f"The best point so far has f = {result.fun:.10g} at x = {point(result.x, 10)}. "
+                "The run so far is this exception's `partial_result`."
+            )
+
     def _start(self, x: Array) -> None:
         objective = self.objective
         setting = Setting(objective, self.solver.direction, self.limits.keep_working)
-        fun = objective.value(x.copy())
+        fun = objective.value(x)
         self.here = self._first = here = Iterate(setting, x, fun, x * math.nan)
         if not math.isfinite(fun):
             raise not_finite("fun", fun, "at the start", Remedy.DEFINED_START)
-        here.revise_gradient(objective.gradient(x.copy(), fun))
+        here.revise_gradient(objective.gradient(x, fun))
         if not here.grad_norm < math.inf:
             raise not_finite(
                 objective.gradient_name, here.grad, "at the start", Remedy.DEFINED_START
@@ -165,7 +224,7 @@ class Run:
             if ending.status in (Status.CONVERGED, Status.ITERATION_LIMIT):
                 self.solver.show_end(here)
             trace = WorkedTrace(*columns, (*self._working, here.working))
-        return Result(
+        result = Result(
             x=here.x,
             fun=here.fun,
             jac=here.grad,
@@ -182,3 +241,4 @@ class Run:
             confirmed=ending.confirmed,
             hess_inv=ending.hess_inv,
         )
+        return in_users_terms(result) if voice.maximises else result

@@ -1,7 +1,12 @@
 """A method maximises f by minimising −f. These put what it says back into the terms of f."""
 
 import re
+from dataclasses import replace
 from typing import Any, NamedTuple
+
+from .vocabulary import Kind, Result
+
+_KINDS = {Kind.MINIMUM: Kind.MAXIMUM, Kind.MAXIMUM: Kind.MINIMUM}
 
 # Each word when f is minimised, and when it is maximised. A template names one in braces.
 WORDS = {
@@ -51,3 +56,15 @@ def for_f(value: Any, maximises: bool) -> Any:
     if not isinstance(value, Signed):
         return value
     return 0 - value.value if maximises else value.value
+
+
+def in_users_terms(result: Result) -> Result:
+    """The result of minimising −f, for a user who maximises f."""
+    return replace(
+        result,
+        fun=0.0 - result.fun,
+        jac=0.0 - result.jac,
+        hess_inv=None if result.hess_inv is None else -result.hess_inv,
+        kind=_KINDS.get(result.kind, result.kind),
+        trace=replace(result.trace, fun=0.0 - result.trace.fun),
+    )

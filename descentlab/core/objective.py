@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .domain import as_real, is_domain_error
 from .endings import Cause, Remedy, Stop
-from .vocabulary import EPS, Array, Function, as_shape, left_domain
+from .vocabulary import EPS, Array, Function, as_shape
 
 _FLOAT64 = np.dtype(float)
 
@@ -27,8 +28,17 @@ class Operator(NamedTuple):
     diagonal: Array | None = None
 
 
+class Evaluated(NamedTuple):
+    x: Array
+    fun: float
+
+
 class Objective:
-    """f with a given gradient, and perhaps a Hessian. Each may overwrite the x that it gets."""
+    """f with a given gradient, and perhaps a Hessian. Each gets its own copy of x.
+
+    The one policy for exceptions is in `trial_value` and `trial_gradient`: a domain error is
+    counted, and stands for NaN. Every other exception escapes.
+    """
 
     gradient_name = "the gradient jac"
     gradient_given = True
@@ -41,6 +51,11 @@ class Objective:
         self.hessian_name = f"the Hessian {source}"
         self.nfev = self.njev = self.nhev = 0
         self.hessians_differenced = 0
+        self.lowest_x: Array | None = None
+        self.lowest_fun = math.inf
+        self.first_size = 0.0  # Of f, whose imaginary part is rounding if it is tiny beside this.
+        self.domain_errors = 0
+        self.domain_error: Exception | None = None
 
     def over_budget(self) -> OverBudget:
         return OverBudget(Cause.BUDGET, Remedy.RAISE_MAX_EVALS, budget=self.budget)
@@ -49,18 +64,29 @@ class Objective:
         if self.nfev >= self.budget:
             raise self.over_budget()
         self.nfev += 1
-        value = self.fun(x)
-        return float(value if isinstance(value, float) else as_shape(value, (), "fun"))
+        return self._noted(x, self.fun(x.copy()))
+
+    def fresh_value(self, x: Array) -> float:
+        """By a real call, whatever is remembered."""
+        return self.value(x)
+
+    def _noted(self, x: Array, returned: Any) -> float:
+        if not isinstance(returned, float):
+            returned = as_real(returned, (), "fun", self.first_size)
+            self.first_size = self.first_size or abs(float(returned))
+        if -math.inf < (value := float(returned)) < self.lowest_fun:
+            self.lowest_x, self.lowest_fun = x, value
+        return value
 
     def gradient(self, x: Array, fun: float | None = None) -> Array:
         """g at x. `fun` is f(x) if the caller has it, which saves differences a call."""
         if self.njev >= self.budget:
             raise self.over_budget()
         self.njev += 1
-        grad = self.jac(x)
+        grad = self.jac(x.copy())
         if type(grad) is np.ndarray and grad.dtype is _FLOAT64 and grad.shape == x.shape:
             return grad.copy()
-        return as_shape(grad, x.shape, self.gradient_name)
+        return as_real(grad, x.shape, self.gradient_name)
 
     def gradient_error(self, x: Array) -> float:
         """A bound on the error of a recent gradient; 0 if that is small beside the gradient."""
@@ -71,17 +97,20 @@ class Objective:
         try:
             return self.value(x)
         except Exception as error:
-            if not left_domain(error):
-                raise
+            self._count_domain_error(error)
             return math.nan
 
     def trial_gradient(self, x: Array, fun: float | None = None) -> Array:
         try:
             return self.gradient(x, fun)
         except Exception as error:
-            if not left_domain(error):
-                raise
+            self._count_domain_error(error)
             return np.full(x.size, math.nan)
+
+    def _count_domain_error(self, error: Exception) -> None:
+        if not is_domain_error(error):
+            raise error
+        self.domain_errors, self.domain_error = self.domain_errors + 1, error
 
     def hessian(self, x: Array, fun: float, grad: Array, largest: float = math.inf) -> Array | None:
         """H as an array; None if that means expanding an operator larger than `largest`."""

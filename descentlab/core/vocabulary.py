@@ -15,6 +15,7 @@ Function = algos.Function
 ConvergenceWarning = algos.ConvergenceWarning
 Event = algos.Event
 Kind = algos.Kind
+NotReal = algos.NotReal
 Options = algos.Options
 Result = algos.Result
 Status = algos.Status

@@ -84,7 +84,7 @@ def check_derivatives(
 
 
 def _check(objective: Objective, point: Array, has_gradient: bool, rtol: float) -> DerivativeCheck:
-    centre = objective.value(point.copy())
+    centre = objective.value(point)
     if not math.isfinite(centre):
         raise ValueError(f"f returned {centre} at x; choose a point where it is finite")
 
@@ -119,13 +119,13 @@ def _check(objective: Objective, point: Array, has_gradient: bool, rtol: float) 
         verdicts[verdict].append(Entry(name, position, float(given), float(estimate)))
 
     if has_gradient:
-        for (i,), given in np.ndenumerate(objective.gradient(point.copy())):
-            quotient = partial(differences.first_quotient, objective.value, point, units, i)
+        for (i,), given in np.ndenumerate(objective.gradient(point)):
+            quotient = partial(differences.first_quotient, objective.trial_value, point, units, i)
             judge("gradient", (i,), given, quotient, 1 / 16)
     if objective.hessian_given:
         for (i, j), given in np.ndenumerate(np.asarray(objective.hessian(point, centre, point))):
             quotient = partial(
-                differences.second_quotient, objective.value, point, centre, units, i, j
+                differences.second_quotient, objective.trial_value, point, centre, units, i, j
             )
             judge("Hessian", (i, j), given, quotient, 1.0)
     checked = sum(map(len, verdicts.values()))

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..core.objective import Objective
-from ..core.vocabulary import EPS, Array, left_domain, norm
+from ..core.vocabulary import EPS, Array, norm
 from .noise import Scalar
 from .samples import value_stencil
 from .scaling import ANY_LENGTH, first_scaling, fit_coordinates
@@ -36,7 +36,8 @@ def fitted_steps(objective: Objective, x: Array, fun: float) -> Array:
     """For each coordinate, a step over which f bends well above its noise; NaN if none does."""
     scaling = first_scaling(objective, x, fun)
     target = scaling.target(fun, scaling.balanced_curvature(x, fun, 1), _SLACK)
-    _, fits = fit_coordinates(scaling, value_stencil(objective, x, fun), target, ANY_LENGTH)
+    stencil = value_stencil(objective, x, fun)
+    _, fits = fit_coordinates(scaling, stencil, target, ANY_LENGTH, scaling.span(x, fun))
     return np.array([norm(fit.sample.step) if fit and fit.seen else math.nan for fit in fits])
 
 
@@ -68,16 +69,11 @@ def units_at(x: Array, widest: Array | float = math.inf) -> Array:
 
 
 def _shifted(function: Callable[[Array], Any], x: Array, *moves: tuple[int, float]) -> Any:
-    """The function at x moved along some axes; NaN off its domain."""
+    """The function at x moved along some axes."""
     point = x.copy()
     for i, distance in moves:
         point[i] += distance
-    try:
-        return function(point)
-    except Exception as error:
-        if not left_domain(error):
-            raise
-        return math.nan
+    return function(point)
 
 
 def first_quotient(f: Scalar, x: Array, units: Array, i: int, h: float) -> Estimate:

@@ -12,7 +12,7 @@ import numpy as np
 from ..core.objective import Objective
 from ..core.vocabulary import Array, norm
 from .samples import Fit, Sample, Stencil, Target, best_stencil, fit_step
-from .scaling import Mask, Scaling, fit_afresh
+from .scaling import WITHIN_SPAN, Mask, Scaling, fit_afresh
 from .stencils import second_differences
 
 # Disagreements of the two Hessians, as shares of the curvature along an axis.
@@ -30,6 +30,10 @@ _LEAST_FROM_VALUES = 1e3  # The least second difference of f, over its noise.
 _RESIZE = 100.0  # The change in the target from one round to the next.
 _LEAST_DOUBT = 0.1  # Two Hessians can agree by chance, so this much of the noise always counts.
 _CUBIC_SHARE = 0.01, 0.3  # The least and the most of a cubic term that counts as doubt.
+_FAR = 100.0  # Of |x|.
+_LONG = 0.05  # Of the way that the run came. Over such a step, a slope says nothing of x.
+_NO_SLOPE = 0.03  # Of the second difference over the same step.
+_PROBE_SLACK = 10.0
 _SLACK = 30.0
 _MAX_ROUNDS = 7
 
@@ -44,7 +48,7 @@ class HessianEstimate:
     slopes: Array  # Of f, over each axis.
     errors: Array  # The relative disagreement of the two Hessians, along each axis.
     covered: Array  # The second difference out to which each axis was measured.
-    flat: tuple[Array, ...]  # Steps over which f did not respond.
+    flat: tuple[Array, ...]  # Directions in which f is level, or no parabola.
     target: float  # The second difference over the steps that were taken.
     spread: float = 1.0  # The condition number in those steps.
 
@@ -67,6 +71,10 @@ class HessianEstimate:
         return np.asarray((self.signs > 0) & (self.errors <= ROUGH))
 
     @property
+    def stiff_decrement(self) -> float:
+        return norm(self.slopes[self.stiff]) ** 2
+
+    @property
     def uncertain(self) -> list[int]:
         """The axes along which the curvature confirms nothing, the worst first."""
         doubt = np.where(self.signs > 0, self.errors, math.inf)
@@ -87,8 +95,25 @@ def estimate_hessian(
     least = max(scaling.least_curvature(x), _LEAST_FROM_VALUES * scaling.noise * by_values)
     least = min(least, max(curvature, scaling.least_curvature(x)))
     best = found = _from_fits(objective, scaling, stencil, x, fun, fits, [], curvature)
+    if found is None:  # A step far along a variable with almost no effect may be to blame.
+        beyond = (fit and fit.sample.step[i] > _FAR * abs(x[i]) > 0 for i, fit in enumerate(fits))
+        fits = [
+            fit and fit._replace(seen=fit.seen and not far)
+            for fit, far in zip(fits, beyond, strict=True)
+        ]
+        best = found = _from_fits(objective, scaling, stencil, x, fun, fits, [], curvature)
+    if found and found.error <= _enough(found, near, by_values):
+        return found
+    span = scaling.span(x, fun)
+    way = max(norm((x - scaling.start) / scaling.first_x_scale), math.sqrt(scaling.variation(fun)))
     last, narrowing = None, True  # That cures truncation. If it makes things worse, it was noise.
     for _ in range(_MAX_ROUNDS - 1):
+        if found and found.error > ROUGH:
+            narrowest = scaling.target(
+                fun, max(least, MARGIN * found.stiff_decrement), _PROBE_SLACK
+            )
+            found, before = _without_flat_axes(stencil, found, span, way, narrowest), found
+            best = found if len(found.flat) > len(before.flat) else best
         if best is None or found is None or found.error <= _enough(found, near, by_values):
             break
         if found.spread <= _ROUND:
@@ -98,7 +123,8 @@ def estimate_hessian(
             if narrowing and (worse or 3 * least > curvature):
                 narrowing, curvature = False, best.target
             curvature = max(curvature / _RESIZE if narrowing else curvature * _RESIZE, least)
-        fits = _fit_axes(stencil, found, scaling.target(fun, curvature, _SLACK))
+        target = scaling.target(fun, curvature, _SLACK)
+        fits = [_fit_axis(stencil, axis, scaling, span, target) for axis in found.basis.T]
         last = found
         found = _from_fits(objective, scaling, stencil, x, fun, fits, [*found.flat], curvature)
         if found and (found.error <= best.error or len(found.flat) > len(best.flat)):
@@ -131,13 +157,39 @@ def _enough(found: HessianEstimate, near: float, by_values: bool) -> float:
     return _FROM_VALUES if found.spread <= _ROUND else _FROM_VALUES_THIN
 
 
-def _fit_axes(stencil: Stencil, last: HessianEstimate, target: Target) -> list[Fit | None]:
-    fits = []
-    for axis in last.basis.T:
-        longest = math.sqrt(_THINNEST) / norm(axis / last.scaling.x_scale)
-        step = axis * math.sqrt(target.curvature) * min(longest, 1)
-        fits.append(fit_step(stencil, step, target, max(longest, 1)))
-    return fits
+def _fit_axis(
+    stencil: Stencil, axis: Array, scaling: Scaling, span: Array, target: Target
+) -> Fit | None:
+    """An axis along which f does not respond within the span of the variables is not `seen`."""
+    root = math.sqrt(target.curvature)
+    longest = math.sqrt(_THINNEST) / norm(axis / scaling.x_scale)
+    longest = min(longest, WITHIN_SPAN / np.abs(root * axis / span).max())
+    return fit_step(stencil, axis * root * min(longest, 1), target, max(longest, 1))
+
+
+def _without_flat_axes(
+    stencil: Stencil, found: HessianEstimate, span: Array, way: float, narrowest: Target
+) -> HessianEstimate:
+    """With the doubtful axes that no further round could confirm set aside as flat.
+
+    Along those f is level, or is no parabola although it has no slope. A symmetry has many
+    of them, and testing each alone costs far less than a round.
+    """
+    is_flat = np.zeros(found.errors.size, bool)
+    for k in np.flatnonzero(found.errors > ROUGH):
+        fit = _fit_axis(stencil, found.basis[:, k], found.scaling, span, narrowest)
+        if fit is None:
+            continue
+        near = fit.sample
+        if abs(near.slope) + abs(near.curvature) < narrowest.curvature / narrowest.slack:
+            is_flat[k] = True
+            continue
+        far = stencil(-2 * near.step)
+        slope = near.slope if near.change is not None else (8 * near.slope + far.slope) / 6
+        is_parabola = abs(far.curvature / 4 - near.curvature) < abs(near.curvature) / 2
+        is_long = norm(near.step / found.scaling.first_x_scale) > _LONG * way
+        is_flat[k] = not is_parabola and (is_long or abs(slope) < _NO_SLOPE * near.curvature)
+    return _set_aside(found, is_flat)
 
 
 def _from_fits(
@@ -153,7 +205,7 @@ def _from_fits(
     if None in fits:
         return None
     samples = [fit.sample for fit in fits if fit and fit.seen]
-    flat = flat + [fit.sample.step / fit.factor for fit in fits if fit and not fit.seen]
+    flat = flat + [fit.sample.step for fit in fits if fit and not fit.seen]
     if not samples:
         none = np.zeros(0)
         return HessianEstimate(
@@ -168,7 +220,8 @@ def _from_fits(
     turn = scale[:, None] * vectors / np.sqrt(sizes)
     turn, sizes = _gather_doubt(turn, values, sizes, doubt)
     # A coupling is held against whichever of its two axes is the less certain by itself.
-    misses = np.nan_to_num(np.abs(turn.T @ doubt @ turn), nan=1.0)
+    misses = np.abs(turn.T @ doubt @ turn)
+    misses[np.isnan(misses)] = 1.0
     own = misses.diagonal()
     errors = np.where(own[:, None] >= own, misses, 0).max(axis=1) + (np.abs(values) < 1 / _THINNEST)
     noise = math.sqrt(scaling.rounding(x) / target)
@@ -184,7 +237,9 @@ def _from_fits(
         target=target,
         spread=float(max(sizes.max(), 1.0) / sizes.min()),
     )
-    found = _apart_from_flat(found)
+    in_doubt, agreed = _BEYOND_THINNEST
+    thinnest = _THINNEST * np.where(found.errors <= AGREEMENT, agreed, in_doubt)
+    found = _set_aside(found, ((found.basis.T / scaling.x_scale) ** 2).sum(axis=1) > thinnest)
     return found if found.basis.any(axis=0).all() else None  # Parallel steps cancel to no axis.
 
 
@@ -219,17 +274,16 @@ def _difference_twice(
     return slopes, (4 * near - far) / 3, doubt
 
 
-def _apart_from_flat(found: HessianEstimate) -> HessianEstimate:
-    """A basis with no part along a flat direction, or noise would push x along it without end."""
-    x_scale = found.scaling.x_scale[:, None]
-    reach = np.linalg.norm(found.basis / x_scale, axis=0)
-    in_doubt, agreed = _BEYOND_THINNEST
-    kept = reach**2 <= _THINNEST * np.where(found.errors <= AGREEMENT, agreed, in_doubt)
-    flat = (*found.flat, *(found.basis[:, ~kept] / reach[~kept] * math.sqrt(found.target)).T)
+def _set_aside(found: HessianEstimate, is_flat: Mask) -> HessianEstimate:
+    """The rest of the basis has no part along a flat axis, or noise would push x along it."""
+    if not (found.flat or is_flat.any()):
+        return found
+    # A variable that lies along a flat direction has a huge scale here, but not at the start.
+    x_scale, kept = found.scaling.first_x_scale[:, None], ~is_flat
+    flat = (*found.flat, *found.basis[:, is_flat].T)
     basis = found.basis[:, kept]
-    if flat:
-        span = np.linalg.qr(np.array(flat).T / x_scale)[0]
-        basis = basis - x_scale * (span @ (span.T @ (basis / x_scale)))
+    span = np.linalg.qr(np.array(flat).T / x_scale)[0]
+    basis = basis - x_scale * (span @ (span.T @ (basis / x_scale)))
     return replace(
         found,
         basis=basis,

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -18,7 +19,12 @@ _SCATTER = np.eye(_OFFSETS.size) - _PARABOLAS @ np.linalg.pinv(_PARABOLAS)
 _RESIZE = 100.0  # The factor by which a stride is widened or narrowed.
 _MAX_RESIZES = 12
 _MOST_UNEVEN = 1e5  # Past this, the stride has met a jump or the edge of a plateau, and not noise.
+_WIDEST = 0.1  # Of |x|.
 LEAST_STRIDE = 100 * EPS  # Of |x|. Over fewer bits, rounding errors are not independent.
+
+_COARSE_STRIDES = np.geomspace(1e-8, 3e-2, 14)  # Of |x|, each about three times the last.
+_SAME_SCATTER = 5.0  # Over three of those strides. The shape of f would give a factor of 1,000.
+_COARSER = 100.0  # The least ratio of a coarse noise to the fine one.
 
 
 class NoiseSample(NamedTuple):
@@ -27,23 +33,30 @@ class NoiseSample(NamedTuple):
     widened: float  # The stride that was used, as a multiple of the one given.
 
 
+@lru_cache(maxsize=1)
+def _pattern(size: int) -> Array:
+    """Weights that point a stride in no special direction."""
+    weights: Array = 1 + np.sin(np.arange(1, size + 1) ** 2.0) / 2
+    weights[1::3] *= -1
+    return weights
+
+
 def sample_noise(
     f: Scalar, x: Array, fun: float, stride: Array, widenings: int = _MAX_RESIZES
 ) -> NoiseSample:
     """The stride should be too short for f to bend. It widens until f changes at all."""
-    stride = stride * (1 + np.sin(np.arange(1, x.size + 1) ** 2.0) / 2)  # In no special direction.
-    stride[1::3] *= -1
+    stride = stride * _pattern(x.size)
     for count in range(widenings):
         widened = _RESIZE**count
         if (first := f(x + _OFFSETS[1] * widened * stride) - fun) == 0:
             continue
-        changes = np.array([0, first, *(f(x + t * widened * stride) - fun for t in _OFFSETS[2:])])
-        sizes = np.abs(changes[changes != 0])
-        if not np.isfinite(changes).all() or sizes.max() > _MOST_UNEVEN * sizes.min():
+        changes = [0.0, first, *(f(x + t * widened * stride) - fun for t in _OFFSETS[2:].tolist())]
+        sizes = [abs(change) for change in changes if change]
+        if not math.isfinite(sum(sizes)) or max(sizes) > _MOST_UNEVEN * min(sizes):
             break
-        if sizes.size > _OFFSETS.size / 2:
-            noise = max(norm(_SCATTER @ changes), EPS * abs(fun) / 2)
-            return NoiseSample(noise, float(sizes.max()), widened)
+        if len(sizes) > _OFFSETS.size / 2:
+            noise = max(norm(_SCATTER.dot(changes)), EPS * abs(fun) / 2)
+            return NoiseSample(noise, max(sizes), widened)
     return NoiseSample(math.ulp(fun) / 2, 0.0, 1.0)
 
 
@@ -55,7 +68,9 @@ def estimate_noise(f: Scalar, x: Array, fun: float, stride: Array, least: float)
     """
     shortest = LEAST_STRIDE * np.abs(x)
     stride = np.maximum(stride, shortest)
-    noise, _, widened = sample_noise(f, x, fun, stride)
+    room = _WIDEST * np.max(np.abs(x) / stride) if x.all() else math.inf
+    widenings = int(min(math.log(max(room, 1.0), _RESIZE) + 1, _MAX_RESIZES))
+    noise, _, widened = sample_noise(f, x, fun, stride, widenings)
     for _ in range(_MAX_RESIZES):
         if noise <= _RESIZE * least or widened > 1 or (stride <= shortest).all():
             break
@@ -65,3 +80,22 @@ def estimate_noise(f: Scalar, x: Array, fun: float, stride: Array, least: float)
             break
         noise = finer.noise
     return max(noise, least)
+
+
+def coarse_noise(f: Scalar, x: Array, sizes: Array, fine: float) -> float | None:
+    """The small jumps of an inner solver, between which f is smooth with the noise `fine`.
+
+    Their scatter stays the same as the stride grows, whereas the shape of f gives a scatter that
+    grows as its cube. The samples lie to one side of x, so that a single jump at x is no noise.
+    """
+    run: list[float] = []
+    for share in _COARSE_STRIDES:
+        centre = x + 2 * share * sizes * _pattern(x.size)
+        noise, change, _ = sample_noise(f, centre, f(centre), share * sizes, widenings=1)
+        if not (change and noise > _COARSER * fine):
+            run = []
+        else:
+            run = [*run, noise] if run and noise < _SAME_SCATTER * run[0] else [noise]
+        if len(run) == 3:
+            return max(run)
+    return None

@@ -7,7 +7,6 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ..core.endings import Stop
 from ..core.objective import Objective
 from ..core.vocabulary import Array
 
@@ -76,7 +75,7 @@ def fit_step(stencil: Stencil, step: Array, target: Target, longest: float) -> F
     longer: Fit | None = None
     least, most = target.curvature / target.slack, target.curvature * target.slack
     for _ in range(_MAX_TRIES):
-        sample = _sampled(stencil, factor * step, far_out=shorter is not None and not shorter.seen)
+        sample = stencil(factor * step)
         size, slope = abs(sample.curvature), abs(sample.slope)
         if shorter and abs(shorter.sample.slope) > _MEASURED * target.noise:
             # At an inflection the second difference stays zero, and only the slope drifts.
@@ -105,22 +104,6 @@ def fit_step(stencil: Stencil, step: Array, target: Target, longest: float) -> F
     return longer if longer and not (shorter and shorter.seen) else shorter
 
 
-def _sampled(stencil: Stencil, step: Array, far_out: bool) -> Sample:
-    """Far out along a flat direction, whatever f objects to is just the end of its domain."""
-    try:
-        return stencil(step)
-    except Exception as error:
-        if not far_out or isinstance(error, Stop):
-            raise
-        return Sample(step, math.nan, math.nan)
-
-
 def value_or_nan(objective: Objective, x: Array) -> float:
-    """Off the run's path, whatever f objects to is just the end of its domain."""
-    try:
-        value = objective.value(x.copy())
-    except Stop:
-        raise
-    except Exception:
-        return math.nan
+    value = objective.trial_value(x)
     return value if math.isfinite(value) else math.nan

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ..core.objective import Objective
 from ..core.vocabulary import EPS, Array, norm
-from .noise import estimate_noise, sample_noise
+from .noise import coarse_noise, estimate_noise, sample_noise
 from .samples import Fit, Sample, Stencil, Target, fit_step, value_or_nan, value_stencil
 
 Mask = NDArray[np.bool_]
@@ -23,6 +23,10 @@ TINY = 1e-290  # In f. Nearer to underflow, differences lose their digits.
 _FIRST_STRIDE = 1e-12  # Of |x|: a few thousand times its rounding,
 _FIRST_STRIDE_FROM_ZERO = 1e-14  # or, at zero, tiny beside any likely unit.
 _FIRST_GROWTH = 1e3  # From that stride to the first guess at a step that f responds to.
+_FIRST_COARSE_STEP = 1e-3  # Of |x|: the same guess, once a coarse noise has been found.
+_FAR = 1e3  # A step that has grown by this, to this many times x0, may show only rounding.
+_ROOM = 1e6  # Times the noise: a variation that leaves room for any difference.
+WITHIN_SPAN = 0.25  # The longest step of a Hessian, which is doubled, and added to another.
 _ABOUT_ZERO = 1e3  # An f within this many of its changes over that stride has no size of its own,
 _SIZE_PER_CHANGE = 1e10  # and is then taken to be this many of them.
 _QUIETEST = 1e-34  # Of the first noise, or of that of 1: as f and x go to 0, it is held here.
@@ -66,6 +70,13 @@ class Scaling(NamedTuple):
         if decrease <= _CLEAR_OF_NOISE * noise:
             return self.first_size
         return min(decrease, max(abs(fun), noise / EPS / _CANCELLATION))
+
+    def span(self, x: Array, fun: float) -> Array:
+        """For each variable: its size, the way that it came, or the length over which f varies."""
+        room = max(_ROOM * self.noise_at(fun), min(self.total_decrease(fun), 1.0))
+        lengths = self.first_x_scale * math.sqrt(max(self.variation(fun), room))
+        sizes = np.maximum(np.abs(x), np.abs(x - self.start))
+        return np.where(self.seen | (x != self.start), np.maximum(sizes, lengths), math.inf)
 
     def scaled(self, v: Array) -> Array:
         return np.where(self.seen, v / self.x_scale, 0.0)
@@ -152,32 +163,70 @@ def remeasured(objective: Objective, scaling: Scaling, x: Array, fun: float) -> 
     )
 
 
+def with_coarse_noise(
+    objective: Objective, scaling: Scaling, x: Array, fun: float
+) -> Scaling | None:
+    """With the noise that shows only over longer strides, if there is much more of it."""
+    sizes = np.maximum(np.abs(x), np.abs(x - scaling.start))
+    sizes = np.where(sizes > 0, sizes, 1.0)
+    noise = coarse_noise(objective.trial_value, x, sizes, scaling.noise)
+    if noise is None:
+        return None
+    x_scale = _FIRST_COARSE_STEP * sizes / math.sqrt(noise)
+    return scaling.with_basis(None)._replace(
+        x_scale=x_scale, first_x_scale=x_scale, noise=noise, least_noise=noise
+    )
+
+
 def fit_coordinates(
-    scaling: Scaling, stencil: Stencil, target: Target, longest: float
+    scaling: Scaling, stencil: Stencil, target: Target, longest: float, span: Array
 ) -> tuple[Scaling, list[Fit | None]]:
-    """A fitted step along each coordinate, and the scales that they show."""
+    """A fitted step along each coordinate, within its span, and the scales that they show."""
     x_scale, seen, root = scaling.x_scale.copy(), scaling.seen.copy(), math.sqrt(target.curvature)
-    fits = []
-    for i, length in enumerate(scaling.x_scale.tolist()):
+    fits, guess = [], 1.0
+    for i, length in enumerate(np.minimum(scaling.x_scale, span / root).tolist()):
         step = np.zeros(x_scale.size)
+        if not scaling.seen[i]:  # Neighbours are often alike, so start from the last one's growth.
+            length = min(guess * length, span[i] / root)
         step[i] = length * root
-        fits.append(fit := fit_step(stencil, step, target, longest))
+        fit = fit_step(stencil, step, target, min(longest, max(span[i] / step[i], 1.0)))
+        is_far = fit and fit.factor > _FAR and fit.sample.step[i] > _FAR * abs(scaling.start[i])
+        if fit and fit.seen and is_far and _is_rounding(stencil, fit.sample, target.noise):
+            fit = fit._replace(seen=False)
+        fits.append(fit)
         if fit and fit.seen:
             x_scale[i], seen[i] = length * _unit_factor(fit, target), True
+            guess = min(max(x_scale[i] / scaling.x_scale[i], 1.0), _FIRST_GROWTH)
         elif fit and longest == ANY_LENGTH:
             seen[i] = False
     return scaling._replace(x_scale=x_scale, seen=seen), fits
 
 
+def _is_rounding(stencil: Stencil, sample: Sample, noise: float) -> bool:
+    """Far along a variable with no effect, rounding grows until it passes for a response.
+
+    Unlike a real response, it does not change smoothly with the step.
+    """
+    size = abs(sample.slope) + abs(sample.curvature)
+    if size < _CLEAR_OF_NOISE * noise:  # The test would be lost in the noise that is known.
+        sample = stencil(sample.step * math.sqrt(_CLEAR_OF_NOISE * noise / size))
+        size = abs(sample.slope) + abs(sample.curvature)
+    nearer, further = (stencil(share * sample.step) for share in (0.99, 1.01))
+    pairs = zip(nearer[1:3], sample[1:3], further[1:3], strict=True)
+    trend, bend = np.abs([(c - a, a - 2 * b + c) for a, b, c in pairs]).sum(axis=0)
+    return not (trend > size / 1000 and bend < trend / 2)
+
+
 def fit_afresh(
     objective: Objective, scaling: Scaling, x: Array, fun: float, stencil: Stencil, target: Target
 ) -> tuple[Scaling, list[Fit | None]]:
-    """As `fit_coordinates` at any length. Where f disowns what the gradient shows, f decides."""
-    fitted, fits = fit_coordinates(scaling, stencil, target, ANY_LENGTH)
+    """As `fit_coordinates` at any length. Where f and the gradient disagree, f decides."""
+    span = scaling.span(x, fun)
+    fitted, fits = fit_coordinates(scaling, stencil, target, ANY_LENGTH, WITHIN_SPAN * span)
     noise = scaling.noise_at(fun)
     for i in np.flatnonzero(fitted.seen & ~scaling.seen):
         fit = fits[i]
-        if not (fit and _f_disowns(objective, x, fun, fit.sample, noise)):
+        if not (fit and _is_inconsistent(objective, x, fun, fit.sample, noise)):
             continue
         clear = scaling.target(fun, _OVER_NOISE * noise, target.slack)
         own = fit_step(value_stencil(objective, x, fun), fit.sample.step, clear, ANY_LENGTH)
@@ -187,10 +236,15 @@ def fit_afresh(
         else:
             fitted.x_scale[i], fitted.seen[i] = scaling.x_scale[i], False
             fits[i] = fit._replace(seen=False)
-    return fitted, fits
+    # A variable that f only now responds to is taken to vary on its own size, if it has one.
+    by_size = np.where(x == 0, fitted.x_scale, np.abs(x) / math.sqrt(scaling.variation(fun)))
+    first = np.where(np.isinf(span) & fitted.seen, by_size, scaling.first_x_scale)
+    return fitted._replace(first_x_scale=first), fits
 
 
-def _f_disowns(objective: Objective, x: Array, fun: float, sample: Sample, noise: float) -> bool:
+def _is_inconsistent(
+    objective: Objective, x: Array, fun: float, sample: Sample, noise: float
+) -> bool:
     """Whether a curvature is only rounding in the gradient, as for an unused parameter."""
     curvature = abs(sample.curvature)
     if sample.change is None or abs(sample.slope) >= 5 * curvature:  # The slope vouches for it.
@@ -205,13 +259,14 @@ def _f_disowns(objective: Objective, x: Array, fun: float, sample: Sample, noise
 
 
 def fit_basis(
-    scaling: Scaling, stencil: Stencil, target: Target, longest: float
+    scaling: Scaling, stencil: Stencil, target: Target, longest: float, span: Array
 ) -> tuple[Scaling, list[Fit | None]]:
     """As `fit_coordinates`, along the present basis."""
     basis, dual, root = scaling.basis, scaling.dual, math.sqrt(target.curvature)
     if basis is None or dual is None:
-        return fit_coordinates(scaling, stencil, target, longest)
-    fits = [fit_step(stencil, axis * root, target, longest) for axis in basis.T]
+        return fit_coordinates(scaling, stencil, target, longest, span)
+    limits = np.clip(1 / np.abs(root * basis.T / span).max(axis=1), 1.0, longest)
+    fits = [fit_step(stencil, root * basis[:, k], target, limit) for k, limit in enumerate(limits)]
     factors = np.array([_unit_factor(fit, target) if fit and fit.seen else 1.0 for fit in fits])
     return scaling._replace(basis=basis * factors, dual=dual / factors[:, None]), fits
 

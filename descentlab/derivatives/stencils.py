@@ -6,12 +6,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..core.objective import Objective
-from ..core.vocabulary import Array
+from ..core.vocabulary import EPS, Array
 from .samples import Sample, best_stencil, value_stencil
 from .scaling import ANY_LENGTH, Scaling, fit_basis
 
 _DRIFT = 1e6  # How much a step may grow between one gradient and the next.
 _SLACK = 300.0  # A step that is off by this in its curvature, 17 in its length, still serves.
+_ONE_SIDED = 300.0  # A slope of this many second differences needs only one side.
+_ONE_SIDED_CURVATURE = 100.0  # The second difference, over the noise, of a one-sided step.
 _FROM_GRADIENTS = 30.0  # The second difference, over the noise, when gradients give it.
 
 
@@ -21,9 +23,8 @@ def gradient(
     """From 2n values of f; if `precise`, from 4n, with Richardson's extrapolation."""
     stencil, grad = value_stencil(objective, x, fun), np.zeros(x.size)
     target = scaling.target(fun, scaling.balanced_curvature(x, fun, 2 if precise else 1), _SLACK)
-    scaling, fits = fit_basis(
-        scaling, stencil, target, _DRIFT if scaling.seen.any() else ANY_LENGTH
-    )
+    longest = _DRIFT if scaling.seen.any() else ANY_LENGTH
+    scaling, fits = fit_basis(scaling, stencil, target, longest, scaling.span(x, fun))
     for k, fit in enumerate(fits):
         if fit is None:
             return grad * math.nan, scaling
@@ -34,6 +35,37 @@ def gradient(
             where, weight = scaling.dual_of(k, fit.sample.step)
             grad[where] += slope * weight
     return grad, scaling
+
+
+def one_sided_gradient(
+    objective: Objective, scaling: Scaling, x: Array, fun: float
+) -> Array | None:
+    """From about n values of f, less the curvature that the scales say each step has.
+
+    That is accurate only where the slope is far larger, so other axes get their second value.
+    None if the scales need to be fitted again.
+    """
+    curvature = max(_ONE_SIDED_CURVATURE * scaling.noise_at(fun), scaling.least_curvature(x))
+    grad = np.zeros(x.size)
+    axes = np.diag(scaling.x_scale) if scaling.basis is None else scaling.basis.T
+    for k, step in enumerate(axes * math.sqrt(curvature)):
+        ahead = objective.trial_value(x + step)
+        slope = ahead - fun - curvature / 2
+        if not abs(slope) > _ONE_SIDED * curvature:
+            slope = (ahead - objective.trial_value(x - step)) / 2
+        where, weight = scaling.dual_of(k, step)
+        grad[where] += slope * weight
+    return grad if np.isfinite(grad).all() else None
+
+
+def forward_gradient(objective: Objective, x: Array, fun: float, start: Array) -> Array:
+    """From n values of f, for a run that cannot afford to measure its scales."""
+    sizes, grad = np.maximum(np.abs(x), np.abs(start)), np.empty(x.size)
+    for i, size in enumerate(np.where(start == 0, np.maximum(sizes, 1.0), sizes)):
+        point = x.copy()
+        point[i] += math.sqrt(EPS) * size
+        grad[i] = (objective.trial_value(point) - fun) / (point[i] - x[i])
+    return grad
 
 
 def second_differences(
@@ -60,7 +92,8 @@ def hessian(
     else:
         curvature = scaling.balanced_curvature(x, fun, 2)
     target = scaling.target(fun, curvature, _SLACK)
-    scaling, fits = fit_basis(scaling, best_stencil(objective, x, fun, grad), target, _DRIFT)
+    stencil = best_stencil(objective, x, fun, grad)
+    scaling, fits = fit_basis(scaling, stencil, target, _DRIFT, scaling.span(x, fun))
     samples, dual = [], np.zeros((x.size, x.size))
     for k, fit in enumerate(fits):
         if fit is None:

@@ -8,11 +8,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..core.checks import require_callables
+from ..core.domain import as_real
 from ..core.iterate import Iterate, Setting
 from ..core.line import Line
 from ..core.objective import Objective
 from ..core.problem import Problem
-from ..core.vocabulary import EPS, FAR, Array, Function, as_shape, norm
+from ..core.vocabulary import EPS, FAR, Array, Function, norm
 from . import differences, stencils
 from .scaling import Scaling, first_scaling
 
@@ -22,6 +23,9 @@ _SCHEMES = ("2-point", "3-point", "cs")
 # With jac=True, a search may come back for the other half of a pair. These bound the memory.
 _REMEMBERED_POINTS = 256
 _REMEMBERED_NUMBERS = 100_000
+
+_MAX_ONE_SIDED = 8  # Gradients in a row, before central differences fit the scales again.
+_AMPLE = 30  # Calls for each variable. The first scales take about a tenth of that.
 
 
 class DifferenceStep(NamedTuple):
@@ -61,6 +65,10 @@ class CompletedObjective(Objective):
     def hessian_error(self) -> float:  # type: ignore[override]
         return EPS if self.hessian_given else self.difference_error
 
+    def is_frugal(self, size: int) -> bool:
+        """Whether the budget is too small for the scales to be measured before any progress."""
+        return self.budget < _AMPLE * (size + 3) * (1 if self.gradient_given else 3)
+
     def scaling_at(self, x: Array, fun: float) -> Scaling:
         if self.scaling is None:
             self.scaling = first_scaling(self, x, fun)
@@ -70,7 +78,7 @@ class CompletedObjective(Objective):
         if self.scaling and self.scaling.seen.any():
             hess, self.scaling = stencils.hessian(self, self.scaling, x, fun, grad)
             return hess
-        return differences.hessian_from_gradient(self.gradient, x)
+        return differences.hessian_from_gradient(self.trial_gradient, x)
 
     def difference_products(self, x: Array, fun: float, grad: Array) -> Callable[[Array], Array]:
         self._origin = x if self._origin is None else self._origin
@@ -117,13 +125,16 @@ class PairedObjective(CompletedObjective):
         pair = self.fun(x.copy())
         if not (isinstance(pair, tuple | list) and len(pair) == 2):
             raise ValueError(f"with jac=True, fun must return (f, gradient), not {pair!r:.60}")
-        value = float(as_shape(pair[0], (), "fun"))
-        grad = as_shape(pair[1], x.shape, self.gradient_name)
+        value, grad = self._noted(x, pair[0]), as_real(pair[1], x.shape, self.gradient_name)
         self._recent[key] = x, value, grad
         return value, grad
 
     def value(self, x: Array) -> float:
         return self._pair(x)[0]
+
+    def fresh_value(self, x: Array) -> float:
+        self._recent.clear()
+        return self.value(x)
 
     def gradient(self, x: Array, fun: float | None = None) -> Array:
         return self._pair(x)[1].copy()
@@ -141,11 +152,24 @@ class ValuesAlone(CompletedObjective):
 class ScaledDifferences(ValuesAlone):
     """Differences whose steps and axes follow the measured scales all through the run."""
 
+    _fitted: Scaling | None = None  # By the last central differences,
+    _fitted_fun = math.nan  # at this f,
+    _uses = 0  # and used for this many one-sided gradients since.
+
     def gradient(self, x: Array, fun: float | None = None) -> Array:
-        fun = self.value(x.copy()) if fun is None else fun
+        fun = self.value(x) if fun is None else fun
         if not math.isfinite(fun):
             return x * math.nan
-        grad, self.scaling = stencils.gradient(self, self.scaling_at(x, fun), x, fun)
+        if self.scaling is None and self.is_frugal(x.size):
+            self._origin = x if self._origin is None else self._origin
+            return stencils.forward_gradient(self, x, fun, self._origin)
+        scaling, self._uses = self.scaling_at(x, fun), self._uses + 1
+        is_fresh = scaling is self._fitted and self._uses <= _MAX_ONE_SIDED
+        is_fresh = is_fresh and bool(scaling.seen.all()) and abs(fun) > abs(self._fitted_fun) / 10
+        if is_fresh and (grad := stencils.one_sided_gradient(self, scaling, x, fun)) is not None:
+            return grad
+        grad, self.scaling = stencils.gradient(self, scaling, x, fun)
+        self._fitted, self._fitted_fun, self._uses = self.scaling, fun, 0
         return grad
 
 
@@ -162,11 +186,11 @@ class BoundedDifferences(ValuesAlone):
         if self._step is not None:
             return np.asarray(self._step.at(x) / differences.FIRST_ORDER_STEP)
         if self._widest is None:
-            self._widest = differences.widest_units(self, x, fun or self.value(x.copy()))
+            self._widest = differences.widest_units(self, x, fun or self.value(x))
         return differences.units_at(x, self._widest)
 
     def gradient(self, x: Array, fun: float | None = None) -> Array:
-        grad, error = differences.gradient(self.value, x, self._units(x, fun), self._tol)
+        grad, error = differences.gradient(self.trial_value, x, self._units(x, fun), self._tol)
         if error is not None:
             self._errors.append((x, error))
         return grad
@@ -175,7 +199,7 @@ class BoundedDifferences(ValuesAlone):
         return next((error for point, error in self._errors if np.array_equal(point, x)), 0.0)
 
     def difference_hessian(self, x: Array, fun: float, grad: Array) -> Array:
-        return differences.hessian_from_values(self.value, x, fun, self._units(x, fun))
+        return differences.hessian_from_values(self.trial_value, x, fun, self._units(x, fun))
 
 
 def wrap(
@@ -212,6 +236,6 @@ def line_through(problem: Problem, x: Array, direction: Array) -> Line:
     """A line on the minimised function, outside any run and its counts."""
     fun, jac, hess = problem.minimised()
     objective = wrap(fun, (), jac, hess, tol=0.0)
-    value = objective.trial_value(x.copy())
+    value = objective.trial_value(x)
     setting = Setting(objective, lambda here: direction, floor=-FAR * max(1.0, abs(value)))
-    return Line(Iterate(setting, x, value, objective.trial_gradient(x.copy(), value)))
+    return Line(Iterate(setting, x, value, objective.trial_gradient(x, value)))

@@ -17,12 +17,6 @@ from ..core.vocabulary import Array, Event, norm
 _BEND, _BEND_OF_DIFFERENCES = 1e-9, 1e-3
 
 
-class NotQuadratic(ValueError):
-    """`result` is the run, which made no step."""
-
-    result: Any
-
-
 @dataclass
 class Recurrence:
     """r and H d at `iterate`."""
@@ -38,10 +32,7 @@ def require_quadratic(here: Iterate) -> None:
     near, far = (here.gradient_at(here.x + k * stride) for k in (1, 2))
     allowed = _BEND if here.setting.objective.gradient_given else _BEND_OF_DIFFERENCES
     if not norm(far - 2 * near + here.grad) <= allowed * (norm(far) + here.grad_norm) < np.inf:
-        stop = Stop(Cause.NOT_QUADRATIC, Remedy.NONLINEAR_CG)
-        error = NotQuadratic(f"{Cause.NOT_QUADRATIC.template}. {Remedy.NONLINEAR_CG.value}")
-        stop.ending = stop.ending._replace(error=error)
-        raise stop
+        raise Stop(Cause.NOT_QUADRATIC, Remedy.NONLINEAR_CG)
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """What the tuned direction rules share: scaled variables, a first step, and restarts."""
 
+import math
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -60,10 +61,18 @@ class TunedRule(Rule):
         if metric is None:
             return d
         step = metric.step(d)
-        if (held := _held_back(here, known, step)) is not None:
+        if known.reach is None:
+            sizes = np.abs(here.x)
+            known.reach = _FIRST_REACH * np.maximum(sizes, sizes.mean() or np.inf)
+        if before is not None and before.step > before.longest_step:
+            known.reach = np.maximum(known.reach, np.abs(here.x - before.x))
+        share = _share_of_reach(step, known)
+        if share > 1 and (held := _held_back(here, known, step)) is not None:
             known.d = metric.variables(held)
             step = metric.step(known.d)
-        here.longest_step = max(float((known.reach / np.abs(step)).min()), 1.0)
+        if share > 1:
+            share = _share_of_reach(step, known)
+        here.longest_step = max(1 / share, 1.0) if share else math.inf
         return step
 
     def restart(self, here: Iterate) -> bool:
@@ -75,18 +84,17 @@ def _falls_steeply(here: Iterate) -> bool:
     return here.previous is None or here.previous.fun - here.fun > _STEEP * abs(here.fun)
 
 
+def _share_of_reach(step: Array, known: Learning) -> float:
+    shares = np.abs(step / known.reach)
+    return float(shares[shares.argmax()])  # Several times quicker than max on a short array.
+
+
 def _held_back(here: Iterate, known: Learning, step: Array) -> Array | None:
     """The step with no variable beyond its reach, or None if it should stay as it is.
 
     While one huge term of f falls, a step can fling the other variables anywhere unnoticed.
     """
-    if known.reach is None:
-        known.reach = _FIRST_REACH * np.maximum(np.abs(here.x), np.abs(here.x).mean() or np.inf)
     lengths = np.abs(step)
-    if here.previous is not None and here.previous.step > here.previous.longest_step:
-        known.reach = np.maximum(known.reach, np.abs(here.x - here.previous.x))
-    if (lengths <= known.reach).all():
-        return None
     held = np.clip(step, -known.reach, known.reach)
     if _falls_steeply(here) and here.grad.dot(held) < _KEPT_GAIN * here.grad.dot(step):
         return held
