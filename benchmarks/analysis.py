@@ -10,7 +10,7 @@ import numpy as np
 import sympy
 
 from descentlab import analyse, from_formula
-from descentlab.analysis.function import Builder
+from descentlab.analysis.building import Builder
 
 from .measure import ROOT, print_machine, print_table
 
@@ -26,7 +26,7 @@ def has_every_point(known: Known, found: list[Any]) -> bool:
 
 def solved_by_sympy(text: str) -> tuple[list[Any], float]:
     reading, start = from_formula(text).reading, time.perf_counter()
-    function = Builder({}, text).function(reading.tree, reading.variables)
+    function = Builder().function(reading.tree, reading.variables)
     found = []
     for solution in sympy.solve(function.gradient, function.variables, dict=True):
         values = [solution.get(v, v).evalf() for v in function.variables]

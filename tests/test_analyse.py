@@ -175,7 +175,8 @@ def test_at_a_point(command, tmp_path):
 
 def test_the_json_keys(command):
     found = strict_json(command("analyse", "x^4 + y^4 - 4*x*y", "--json", "--no-plots").out)
-    assert list(found) == ["points", "curves", "complete", *QUESTIONS, "global_minimum"]
+    assert list(found)[:8] == ["points", "curves", "complete", *QUESTIONS, "global_minimum"]
+    assert list(found)[8:] == ["concave", "strictly_convex", "strong_convexity", "lipschitz"]
     assert found["points"][0] == {
         "x": [-1, -1],
         "exact": ["-1", "-1"],

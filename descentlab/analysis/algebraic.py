@@ -4,23 +4,48 @@ A Gröbner basis says whether there are finitely many. If so, a linear form t th
 has a polynomial of its own, and each unknown is a polynomial in t (the shape lemma).
 """
 
-from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Any
 
 import sympy
 from sympy.polys.groebnertools import groebner
 from sympy.polys.matrices import DomainMatrix
 
-from .function import Expr
-from .points import Root, T
+from . import signs
+from .signs import Expr, Implicit
 
+T = sympy.Dummy("t")
 _MAX_SOLUTIONS = 400  # Complex ones included.
+_MAX_RADICAL_DEGREE = 8
 _FORMS = (0, 1, -2, 3, 7, -11, 29)  # t is the sum of kⁱ times the i-th unknown from the end.
 
 
-class Solution(NamedTuple):
-    root: Root
-    values: dict[Expr, Any]  # For each unknown, a polynomial in the root.
+class Root(Implicit):
+    """One real root of an irreducible polynomial in `T`, between `low` and `high`."""
+
+    low: Expr
+    high: Expr
+
+    def narrow(self, bits: int) -> None:
+        """By Newton's steps where they can be verified, and else by halving."""
+        p, slope = self.polynomial, self.polynomial.diff()
+        rises = p.eval(self.high) > 0
+        while (width := self.high - self.low) * 2**bits > 1:
+            middle = (self.low + self.high) / 2
+            value, trials = p.eval(middle), [middle]
+            if width < 1 and (derivative := slope.eval(middle)):
+                grid = 2 ** (3 * int(1 / width).bit_length() // 2 + 1)
+                guess = sympy.floor((middle - value / derivative) * grid)
+                trials += [(guess - 1) / grid, (guess + 2) / grid]
+            for t in trials:
+                if self.low < t < self.high:
+                    self.low, self.high = (
+                        (self.low, t) if (p.eval(t) > 0) == rises else (t, self.high)
+                    )
+
+
+Solution = dict[Expr, Expr]
 
 
 class Ideal:
@@ -94,44 +119,65 @@ class Ideal:
             least, values = self._powers(form, self.generators)
             if least.degree() == len(self._monomials()):
                 return [
-                    Solution(
-                        root,
-                        {
-                            v: p.rem(root.polynomial)
-                            for v, p in zip(self.unknowns, values, strict=True)
-                        },
-                    )
-                    for root in real_roots(least)
+                    dict(zip(self.unknowns, _evaluated(values, root), strict=True))
+                    for root in _roots(least)
                 ]
         return None
 
 
-def real_roots(polynomial: Any) -> Iterator[Root]:
-    for factor, _ in polynomial.factor_list()[1]:
-        for (low, high), _ in factor.intervals():
-            yield Root(factor.set_domain("QQ"), low, high)
+def real_roots(polynomial: Expr, variable: Expr) -> list[Expr]:
+    """Of a polynomial with rational coefficients."""
+    roots = _roots(sympy.Poly(polynomial.xreplace({variable: T}), T, domain="QQ"))
+    return [_evaluated([sympy.Poly(T, domain="QQ")], root)[0] for root in roots]
 
 
-def closed_form(root: Root, number: Any) -> Expr | None:
-    """By radicals, if its polynomial is linear or quadratic in some power of the number."""
+def _roots(polynomial: Any) -> list[Root]:
+    return [root for p, _ in polynomial.factor_list()[1] for root in _roots_of_factor(p.monic())]
+
+
+@lru_cache(maxsize=256)  # So that a root which two cases find is seen to be the same.
+def _roots_of_factor(factor: Any) -> list[Root]:
+    roots = [Root(low, high) for (low, high), _ in factor.intervals()]
+    for root in roots:
+        root.polynomial = factor.set_domain("QQ")
+    return roots
+
+
+def _evaluated(polynomials: Sequence[Any], root: Root) -> list[Expr]:
+    """Their values at the root: all by radicals, or else all in terms of the root."""
+    reduced = [p.rem(root.polynomial) for p in polynomials]
+    closed = [_by_radicals(p, root) for p in reduced]
+    return [p.as_expr().xreplace({T: root}) for p in reduced] if None in closed else closed
+
+
+def _by_radicals(number: Any, root: Root) -> Expr | None:
+    """If the number's own polynomial is linear or quadratic in some power of it."""
     if number.is_ground:
         return number.LC()
-    if root.polynomial.degree() > 8:
+    if root.polynomial.degree() > _MAX_RADICAL_DEGREE:
         return None
     z = sympy.Dummy()
-    own = sympy.Poly(
-        sympy.resultant(root.polynomial.as_expr(), z - number.as_expr(), T), z
-    ).sqf_part()
-    (power,), deflated = own.deflate()
+    own = sympy.Poly(sympy.resultant(root.polynomial.as_expr(), z - number.as_expr(), T), z)
+    (power,), deflated = own.sqf_part().deflate()
     if deflated.degree() > 2:
         return None
-    low, high = root.enclose(number)
+    # These are all its real roots, so the number is the only one whose enclosure meets its own.
     candidates = [
-        sign * sympy.root(abs(value), power)
-        for value in sympy.roots(deflated)
-        for sign in (1, -1)
-        if value.is_real and sign**power * value > 0
+        side * (signs.known_sign(value) * value) ** sympy.Rational(1, power)
+        for value in quadratic_roots(deflated.all_coeffs())
+        for side in (1, -1)
+        if side**power == signs.known_sign(value)
     ]
-    slack = 1e-14 * abs(low)
-    matching = [c for c in candidates if low - slack <= float(c) <= high + slack]
-    return matching[0] if len(matching) == 1 else None
+    low, high = signs.ends(number.as_expr().xreplace({T: root}))
+    near = [c for c in candidates if (ends := signs.ends(c))[0] <= high and low <= ends[1]]
+    return near[0] if len(near) == 1 else None
+
+
+def quadratic_roots(coefficients: Sequence[Expr]) -> list[Expr]:
+    """The real roots, for two or three constants of which the first is not zero."""
+    if len(coefficients) == 2:
+        return [-coefficients[1] / coefficients[0]]
+    a, b, c = coefficients
+    discriminant = (b * b - 4 * a * c).expand()
+    sides = {-1: (), 0: (0,), 1: (-1, 1)}[signs.known_sign(discriminant)]
+    return [((-b + side * sympy.sqrt(discriminant)) / (2 * a)).expand() for side in sides]

@@ -6,10 +6,11 @@ is nowhere negative if it is not negative at one point of each (McCallum, 1993).
 
 from collections.abc import Iterator
 from itertools import combinations, pairwise
+from typing import Any
 
 import sympy
 
-from .function import Expr
+from .signs import Expr, at_most
 
 MAX_VARIABLES = 4
 
@@ -41,19 +42,33 @@ def _simplest(low: Expr, high: Expr) -> Expr:
     return (sympy.floor(low * scale) + 1) / scale
 
 
+def _projected(polynomials: list[Expr], variables: list[Expr]) -> tuple[list[Any], list[Expr]]:
+    """The factors that hold the last variable, and the walls in the other variables between
+    which their roots stay apart and finite."""
+    last, factors = variables[-1], _factors(polynomials, variables)
+    own = [sympy.Poly(p, last) for p in factors if p.has(last)]
+    walls = [p for p in factors if not p.has(last)]
+    if len(variables) > 1:
+        walls += [p.LC() for p in own] + [p.discriminant() for p in own if p.degree() > 1]
+        walls += [sympy.resultant(p.as_expr(), q.as_expr(), last) for p, q in combinations(own, 2)]
+    return own, [sympy.sympify(wall) for wall in walls]
+
+
+def walls_in_first(polynomials: list[Expr], variables: list[Expr]) -> list[Expr]:
+    """Polynomials in the first variable, between whose roots the open cells keep their form."""
+    for count in range(len(variables), 1, -1):
+        _, polynomials = _projected(polynomials, variables[:count])
+    return polynomials
+
+
 def samples(polynomials: list[Expr], variables: list[Expr]) -> Iterator[dict[Expr, Expr]]:
     """A rational point in each open cell on which none of the polynomials is zero."""
     if not variables:
         yield {}
         return
     *others, last = variables
-    factors = _factors(polynomials, variables)
-    own = [sympy.Poly(p, last) for p in factors if p.has(last)]
-    walls = [p for p in factors if not p.has(last)]
-    if others:
-        walls += [p.LC() for p in own] + [p.discriminant() for p in own if p.degree() > 1]
-        walls += [sympy.resultant(p.as_expr(), q.as_expr(), last) for p, q in combinations(own, 2)]
-    for point in samples([sympy.sympify(wall) for wall in walls], others):
+    own, walls = _projected(polynomials, variables)
+    for point in samples(walls, others):
         for value in _between_roots([p.as_expr().xreplace(point) for p in own], last):
             yield point | {last: value}
 
@@ -65,6 +80,8 @@ def is_nowhere_negative(polynomial: Expr) -> bool:
     )
     if len(variables) > MAX_VARIABLES:
         return False
-    if variables and not sympy.Poly(polynomial, *variables).domain.is_Numerical:
+    if not variables:
+        return at_most(0, polynomial)
+    if sympy.Poly(polynomial, *variables).domain not in (sympy.ZZ, sympy.QQ):
         return False
     return all(polynomial.xreplace(point) >= 0 for point in samples([polynomial], variables))

@@ -3,22 +3,31 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from .reasons import Proof, Written, words
+
+Digits = tuple[str, ...]  # A point in high precision, for the auditor.
+
 
 class BadInput(ValueError):
     """A mistake of the caller's, as opposed to something that SymPy cannot do."""
 
 
-class Written(NamedTuple):
-    text: str
-    latex: str
+class Number(NamedTuple):
+    value: float
+    exact: Written | None = None
 
 
 class Answer(NamedTuple):
     """Proved, refuted or, with None, undecided."""
 
     holds: bool | None = None
-    reason: str = ""
+    proof: Proof | None = None
     hint: str = ""  # What numbers suggest, when nothing is proved.
+    witness: tuple[Digits, ...] = ()  # The points that a refutation names, or some along its curve.
+
+    @property
+    def reason(self) -> str:
+        return words(self.proof) if self.proof else ""
 
 
 class StationaryPoint(NamedTuple):
@@ -31,17 +40,40 @@ class StationaryPoint(NamedTuple):
     reason: str
 
 
+class PointWorking(NamedTuple):
+    """The evidence for one stationary point."""
+
+    digits: Digits
+    proof: Proof
+    is_singular: bool = False
+    hessian: tuple[tuple[Number, ...], ...] = ()  # Left out where there are many points.
+    minors: tuple[Number, ...] = ()  # The leading ones.
+
+
 class Curve(NamedTuple):
     """Every point of the domain at which all these are zero is stationary."""
 
     equations: tuple[Written, ...]
     remark: str = ""
+    samples: tuple[Digits, ...] = ()
+
+
+class Family(NamedTuple):
+    """Stationary points that repeat, one for every value of the integers."""
+
+    place: tuple[Written, ...]
+    integers: tuple[str, ...]
+    kind: str  # Empty if it is not shown to be the same for all.
+    samples: tuple[Digits, ...] = ()
 
 
 class Optimum(NamedTuple):
     exists: Answer = Answer()
-    value: float | None = None
+    value: float | None = None  # Of f itself, also for a maximum.
     exact: Written | None = None
+    places: tuple[tuple[Number, ...], ...] = ()  # Where it is reached, if those are few,
+    is_tied: bool = True  # or else, if this is False, at one or more of them.
+    is_among_others: bool = False
 
 
 class Shape(NamedTuple):
@@ -51,6 +83,21 @@ class Shape(NamedTuple):
     coercive: Answer = Answer()
     bounded: Answer = Answer()
     optimum: Optimum = Optimum()
+
+
+class Constant(NamedTuple):
+    """Whether a positive m or a finite L exists, and its value: the best, or only a bound."""
+
+    exists: Answer = Answer()
+    value: Number | None = None
+    is_best: bool = False
+
+
+class Curvature(NamedTuple):
+    strictly_convex: Answer = Answer()
+    strong: Constant = Constant()
+    lipschitz: Constant = Constant()
+    best_step: Number | None = None  # 2/(m + L).
 
 
 class AtPoint(NamedTuple):
@@ -64,6 +111,33 @@ class AtPoint(NamedTuple):
     direction: tuple[float, ...] | None = None
     derivative: float | None = None
     rate: float | None = None  # Per unit length.
+    downhill: bool | None = None
+    taylor: tuple[str, ...] = ()  # Of degrees 1 and 2.
+
+
+class GivenPoint(NamedTuple):
+    """What was found at a given point, with the closed forms."""
+
+    found: AtPoint
+    digits: Digits
+    x: tuple[Number, ...]
+    fun: Number
+    gradient: tuple[Number, ...]
+    hessian: tuple[tuple[Number, ...], ...]
+    minors: tuple[Number, ...]
+    derivative: Number | None
+
+
+class Case(NamedTuple):
+    """An open interval of the parameter, or one value of it. None is an infinite end."""
+
+    low: Number | None
+    high: Number | None
+    sample: Number
+    digits: str  # Of the sample.
+    findings: "Findings"  # At the sample. The kinds and the convexity hold for the whole case,
+    is_uniform: bool  # and so does the global minimum, if this is True.
+    formulas: tuple[tuple[Written, ...] | None, ...]  # For each point, in terms of the parameter.
 
 
 @dataclass
@@ -73,12 +147,21 @@ class Findings:
     gradient: list[Written] = field(default_factory=list)
     hessian: list[list[Written]] = field(default_factory=list)
     domain: list[Written] = field(default_factory=list)
-    at: AtPoint | None = None
+    given: list[GivenPoint] = field(default_factory=list)
+    steps: list[Proof] = field(default_factory=list)
     points: list[StationaryPoint] = field(default_factory=list)
+    working: list[PointWorking] = field(default_factory=list)  # For each of the points.
     curves: list[Curve] = field(default_factory=list)
+    families: list[Family] = field(default_factory=list)
     complete: str | None = None  # "everywhere" or "window".
-    completeness: str = ""
     window: list[tuple[float, float]] = field(default_factory=list)
     of_f: Shape = field(default_factory=Shape)
     of_minus_f: Shape = field(default_factory=Shape)
+    curvature: Curvature = field(default_factory=Curvature)
+    cases: list[Case] = field(default_factory=list)
+    contradictions: list[str] = field(default_factory=list)  # What the auditor withdrew.
     timed_out: bool = False
+
+    @property
+    def at(self) -> AtPoint | None:
+        return self.given[-1].found if self.given else None

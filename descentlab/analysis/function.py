@@ -1,23 +1,22 @@
 """A formula with exact numbers, and its domain."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import sympy
+from sympy.printing.str import StrPrinter
 
-from ..formula import Node, internal_name
-from .findings import Written
+from . import signs
+from .budget import attempt
+from .findings import Number
+from .reasons import Proof, Rule, Written
 
 Expr = Any  # SymPy has no type annotations.
 
-_LONGEST_DECIMAL = 14  # A number with more digits than this was rounded from something else,
-_SHORT_DENOMINATOR = 10**6  # which is taken to be a fraction, if a short one is
-_ROUNDING = 1e-13  # this near.
-_RECIPROCALS = {"sec": "cos", "csc": "sin", "sech": "cosh", "csch": "sinh"}
-_QUOTIENTS = {"tan": ("sin", "cos"), "cot": ("cos", "sin"), "coth": ("cosh", "sinh")}
+_MAX_TIDIED = 60  # Operations.
+_LONGEST_FORM = 40  # Characters of a closed form that is worth showing.
 
 
 class Condition(NamedTuple):
@@ -28,16 +27,19 @@ class Condition(NamedTuple):
     closed: bool = False  # f is still defined where it is zero, though not smooth.
 
     def written(self) -> Written:
-        text, latex = written(self.expression)
-        signs = (" != 0", r" \ne 0") if self.either_sign else (" > 0", " > 0")
-        return Written(text + signs[0], latex + signs[1])
+        return relation(self.expression, "!=" if self.either_sign else ">", sympy.Integer(0))
+
+
+Domain = tuple[Condition, ...]
 
 
 @dataclass(frozen=True)
 class Function:
     expression: Expr
     variables: tuple[Expr, ...]
-    domain: tuple[Condition, ...] = ()
+    domain: Domain = ()
+    mirrored: bool = False  # The expression is the negative of what a reader is to be told about.
+    is_analytic: bool = True  # Else it has a power like |x|⁵, with only a few derivatives.
 
     @cached_property
     def gradient(self) -> list[Expr]:
@@ -48,7 +50,23 @@ class Function:
         return sympy.Matrix([[entry.diff(v) for v in self.variables] for entry in self.gradient])
 
     def negated(self) -> "Function":
-        return replace(self, expression=-self.expression)
+        return replace(self, expression=-self.expression, mirrored=not self.mirrored)
+
+    def shown(self, expression: Expr) -> Written:
+        """A value or a part of this function, with the sign that the reader knows."""
+        return written(-expression if self.mirrored else expression)
+
+    def proof(self, rule: Rule, *parts: Proof, **evidence: Any) -> Proof:
+        return Proof(rule, evidence, self.mirrored, parts)
+
+    @property
+    def names(self) -> str:
+        return ", ".join(v.name for v in self.variables)
+
+    @property
+    def is_open(self) -> bool:
+        """Whether f is smooth wherever it is defined."""
+        return not any(condition.closed for condition in self.domain)
 
     def parts(self) -> list["Function"]:
         """Functions of separate variables whose sum this is. The first has the constant."""
@@ -64,10 +82,16 @@ class Function:
         return [
             Function(
                 sympy.Add(
-                    *(t for t in terms if t.free_symbols & group or not (k or t.free_symbols))
+                    *(
+                        t
+                        for t in terms
+                        if t.free_symbols & group or not (k or t.has(*self.variables))
+                    )
                 ),
                 tuple(v for v in self.variables if v in group),
                 tuple(c for c in self.domain if c.expression.free_symbols & group),
+                self.mirrored,
+                self.is_analytic,
             )
             for k, group in enumerate(groups)
         ]
@@ -81,93 +105,65 @@ def terms_of(expression: Expr) -> list[Expr]:
     return [factor * term for part in rest.args for term in terms_of(part)]
 
 
+def is_affine(expression: Expr) -> bool:
+    """By its form alone."""
+    if expression.is_Symbol or not expression.free_symbols:
+        return True
+    varying = [part for part in expression.args if part.free_symbols]
+    is_linear = expression.is_Add or (expression.is_Mul and len(varying) == 1)
+    return bool(is_linear) and all(map(is_affine, varying))
+
+
+def fresh_symbols(letters: str, taken: Iterable[Expr]) -> Iterator[Expr]:
+    """Symbols of our own, which print unlike those that are taken."""
+    used = {symbol.name for symbol in taken}
+    names = [*letters, *(f"{letters[0]}{k}" for k in range(1, 2 * len(used) + 2))]
+    return (sympy.Dummy(name) for name in names if name not in used)
+
+
+class _Printer(StrPrinter):
+    def _print_Dummy(self, symbol: Expr) -> str:
+        return str(symbol.name)
+
+    def _print_Exp1(self, _: Expr) -> str:
+        return "e"
+
+
 def written(expression: Expr) -> Written:
-    text = sympy.sstr(expression).replace("**", "^").replace("log(", "ln(")
+    text = _Printer().doprint(expression).replace("**", "^").replace("log(", "ln(")
     return Written(text, sympy.latex(expression, ln_notation=True))
 
 
-class Builder:
-    """From our own tree, since SymPy cancels ln x − ln x and forgets that x > 0.
+def relation(left: Expr, sign: str, right: Expr) -> Written:
+    a, b, typeset = written(left), written(right), {"!=": r"\ne", ">=": r"\ge"}.get(sign, sign)
+    return Written(f"{a.text} {sign} {b.text}", f"{a.latex} {typeset} {b.latex}")
 
-    `sources` holds the trees that parameters' values were rounded from.
-    """
 
-    def __init__(self, sources: Mapping[float, Node], typed: str) -> None:
-        self.sources, self.typed, self.conditions = sources, typed, list[Condition]()
+def tidy(expression: Expr) -> Expr:
+    """Multiplied out or factored, if that is shorter."""
+    if sympy.count_ops(expression) > _MAX_TIDIED:
+        return expression
+    forms = [expression]
+    with attempt(0.1):
+        is_polynomial = expression.is_polynomial() and not expression.has(signs.Implicit)
+        forms.append(expression.expand() if is_polynomial else sympy.factor(expression))
+    return min(forms, key=lambda form: len(str(form)))
 
-    def function(self, tree: Node, variables: tuple[str, ...]) -> Function:
-        expression = self.build(tree)
-        conditions = tuple(dict.fromkeys(self.conditions))
-        return Function(expression, tuple(map(sympy.Symbol, variables)), conditions)
 
-    def number(self, text: str) -> Expr:
-        exact, value = Fraction(text), float(text)
-        if len(text.strip("-0.").partition("e")[0]) > _LONGEST_DECIMAL and text not in self.typed:
-            if (source := self.sources.get(value)) and source.kind != "number":
-                return self.build(source)
-            short = exact.limit_denominator(_SHORT_DENOMINATOR)
-            exact = short if abs(short - exact) <= _ROUNDING * abs(exact) and not source else exact
-        return sympy.Rational(exact.numerator, exact.denominator)
+def closed_form(constant: Expr) -> Written | None:
+    """If there is a short one."""
+    if not constant.is_Rational:
+        with attempt(0.1):
+            constant = signs.simplest(constant)
+            if not constant.has(signs.Implicit):
+                forms = constant, constant.expand(), sympy.radsimp(constant).expand()
+                constant = min(forms, key=lambda form: len(str(form)))
+    if constant.has(signs.Implicit):
+        return None
+    return form if len((form := written(constant)).text) <= _LONGEST_FORM else None
 
-    def build(self, node: Node) -> Expr:
-        parts = [self.build(child) for child in node.children]
-        match node.kind:
-            case "number":
-                return self.number(node.text if float(node.text) else "0")
-            case "constant":
-                return sympy.pi if node.text == "pi" else sympy.E
-            case "variable":
-                return sympy.Symbol(node.text)
-            case "sum":
-                return sympy.Add(*parts)
-            case "product":
-                return sympy.Mul(*parts)
-            case "negative":
-                return -parts[0]
-            case "reciprocal":
-                return self._power(parts[0], sympy.Integer(-1))
-            case "power":
-                return self._power(*parts)
-            case "odd-root":
-                return self._odd_root(*parts)
-        return self._call(internal_name(node.text), parts[0])
 
-    def _require(self, expression: Expr, either_sign: bool = False, closed: bool = False) -> None:
-        if expression.free_symbols or not (expression > 0 or (either_sign and expression != 0)):
-            self.conditions.append(Condition(expression, either_sign, closed))
-
-    def _power(self, base: Expr, exponent: Expr) -> Expr:
-        if exponent.is_Integer:
-            if exponent < 0:
-                self._require(base, either_sign=True)
-            return base**exponent
-        if base.free_symbols or exponent.free_symbols:
-            self._require(base, closed=bool(exponent.free_symbols or exponent > 0))
-        return sympy.exp(exponent * sympy.log(base)) if exponent.free_symbols else base**exponent
-
-    def _odd_root(self, u: Expr, degree: Expr) -> Expr:
-        if degree == 1 or not u.free_symbols:
-            return sympy.real_root(u, degree)
-        self._require(u, either_sign=True, closed=True)
-        return u * (u**2) ** ((1 - degree) / (2 * degree))
-
-    def _call(self, name: str, u: Expr) -> Expr:
-        if name == "sqrt":
-            return self._power(u, sympy.Rational(1, 2))
-        if name == "sigmoid":
-            return 1 / (1 + sympy.exp(-u))
-        if name == "softplus":
-            return sympy.log(1 + sympy.exp(u))
-        if name in _RECIPROCALS:
-            return self._power(self._call(_RECIPROCALS[name], u), sympy.Integer(-1))
-        if name in _QUOTIENTS:
-            top, bottom = (self._call(part, u) for part in _QUOTIENTS[name])
-            return top * self._power(bottom, sympy.Integer(-1))
-        if name.startswith("log"):
-            self._require(u)
-            return sympy.log(u) / (sympy.log(int(name[3:])) if name[3:] else 1)
-        if name in ("asin", "acos", "atanh") and u.free_symbols:
-            self._require(1 - u**2, closed=name != "atanh")
-        if name == "acosh" and u.free_symbols:
-            self._require(u - 1, closed=True)
-        return getattr(sympy, name)(u)
+def number(constant: Expr) -> Number:
+    if signs.sign(constant) == 0:
+        constant = sympy.Integer(0)
+    return Number(signs.approximate(constant), closed_form(constant))

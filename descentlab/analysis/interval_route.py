@@ -11,12 +11,14 @@ import numpy as np
 import sympy
 
 from ..core.vocabulary import EPS, Array
+from . import signs
 from .function import Expr, Function
 from .intervals import Interval, box_of
-from .points import Point, is_zero
+from .points import Point
 
 _MAX_BOXES = 60_000  # At once.
 _MAX_POINTS = 2_000
+_MAX_UNFINISHED = 100
 _SMALLEST = 1e-9  # Of a side, beside 1 or its distance from the origin.
 _FURTHEST = 1e4  # An unbounded box that is still open out here stays open.
 _INFLATION = 1.2  # So that a point on the wall between two boxes is inside one of them.
@@ -28,6 +30,14 @@ _GUESSED_DENOMINATOR = 1_000
 class Search(NamedTuple):
     points: list[Point]
     complete: bool
+
+
+class System(Function):
+    """One equation in one unknown, whose left side stands where a gradient would."""
+
+    @property
+    def gradient(self) -> list[Expr]:
+        return [self.expression]
 
 
 def _krawczyk(function: Function, low: Array, high: Array) -> tuple[Array, Array]:
@@ -105,6 +115,8 @@ def stationary_in(function: Function, window: Array) -> Search:
             if (still_open & far).any():
                 break
             low, high = _halves(low[still_open & ~tiny], high[still_open & ~tiny])
+        if len(roots) > _MAX_UNFINISHED and (len(low) or not complete):
+            return Search([], False)  # An arbitrary share of very many would be of no use.
         points = _tightened(function, roots)
     guessed = {
         x: point
@@ -127,8 +139,12 @@ def _tightened(function: Function, roots: list[tuple[Array, Array]]) -> list[Poi
     points = []
     for k in range(len(low)):
         if not ((low[:k] <= high[k]) & (low[k] <= high[:k])).all(axis=1).any():
-            sides = dict(zip(function.variables, map(Interval, low[k], high[k]), strict=True))
-            points.append(_guessed(function, low[k], high[k], _GUESSED_DENOMINATOR) or Point(sides))
+            boxed = (
+                signs.Implicit(*map(sympy.Rational, ends))
+                for ends in zip(low[k], high[k], strict=True)
+            )
+            guess = _guessed(function, low[k], high[k], _GUESSED_DENOMINATOR)
+            points.append(guess or Point(dict(zip(function.variables, boxed, strict=True))))
     return points
 
 
@@ -147,9 +163,7 @@ def _guessed(function: Function, low: Array, high: Array, denominator: int) -> P
     }
     if None in exact.values():
         return None
-    point = Point.at(exact)
-    if point.is_in(function.domain) and all(
-        is_zero(entry.xreplace(exact)) for entry in function.gradient
-    ):
+    point = Point(exact)
+    if point.is_in(function.domain) and all(point.sign(entry) == 0 for entry in function.gradient):
         return point
     return None

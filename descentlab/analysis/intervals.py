@@ -5,13 +5,14 @@ An enclosure holds every value that the expression takes where it is defined in 
 
 import math
 from collections.abc import Mapping
-from functools import cache, reduce
+from functools import lru_cache, reduce
 from typing import Any, NamedTuple
 
 import numpy as np
 import sympy
 
 from ..core.vocabulary import EPS
+from . import signs
 from .function import Condition, Expr
 
 _LIBRARY_ERROR = 8 * EPS  # NumPy's elementary functions are good to a few ulps.
@@ -78,7 +79,7 @@ def _size(a: Interval) -> Interval:
 
 
 def _power(a: Interval, exponent: Expr) -> Interval:
-    if exponent.is_negative:
+    if signs.known_sign(exponent) < 0:
         return _reciprocal(_power(a, -exponent))
     if not exponent.is_Integer:
         return _function("exp", multiply(_constant(exponent), _function("log", a)))
@@ -120,12 +121,11 @@ def _function(name: str, a: Interval) -> Interval:
     return _image(function, *np.clip(a, first, last))
 
 
-@cache
+@lru_cache(maxsize=10_000)
 def _constant(number: Expr) -> Interval:
-    value = np.float64(float(number.evalf(30)))
-    if number.is_Rational and np.isfinite(value) and sympy.Rational(float(value)) == number:
-        return Interval(value, value)
-    return outward(value, value, EPS)
+    if number.is_Rational and abs(number) < _LARGEST and sympy.Rational(float(number)) == number:
+        return Interval(np.float64(number), np.float64(number))
+    return outward(*(np.float64(float(end)) for end in signs.ends(number)))
 
 
 class Box:

@@ -1,22 +1,28 @@
-"""Whether a stationary point is a minimum, a maximum or a saddle, with the reason."""
+"""Whether a stationary point is a minimum, a maximum or a saddle.
+
+A minimum need not be strict, and a saddle is any stationary point that is neither.
+"""
 
 import itertools
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import mpmath
 import numpy as np
 import sympy
 
 from ..core.vocabulary import EPS
-from . import signs
+from . import bounds, signs
 from .budget import attempt
 from .convexity import convexity_proof
-from .function import Expr, Function, written
-from .points import Point, is_zero
+from .function import Condition, Expr, Function, fresh_symbols, written
+from .points import Point
+from .reasons import Proof, Rule, Written
+from .witnesses import T, is_eventually
 
 _ORDER = 10  # Of the Taylor polynomials that are looked at.
-_SECONDS = 2.0
-_T = sympy.Symbol("t")
+_SECONDS = 1.0
+_MARGIN = sympy.Rational(1, 10**6)  # A form is definite if it is at least this times Σvᵈ.
 
 
 class Spectrum(NamedTuple):
@@ -28,198 +34,224 @@ class Spectrum(NamedTuple):
 
 class Kind(NamedTuple):
     name: str = "undecided"
-    reason: str = "H is singular, and no test of higher order decides"
+    proof: Proof = Proof(Rule.NO_TEST)
+
+    def turned(self) -> "Kind":
+        """For the negative of the function. The proof stays about the function itself."""
+        return self._replace(
+            name={"minimum": "maximum", "maximum": "minimum"}.get(self.name, self.name)
+        )
 
 
 def spectrum(function: Function, point: Point) -> Spectrum:
-    """By Weyl's bound where that is enough, and else by Descartes's rule on exact signs."""
+    """Weyl: no eigenvalue moves by more than the norm of the error in H. Where that is not enough,
+    Descartes's rule of signs is exact for the characteristic polynomial, whose roots are real."""
     size = len(function.variables)
-    low, high = (ends.reshape(size, size) for ends in point.box.enclose_all(function.hessian))
+    ends = np.array([signs.ends(entry, point.values) for entry in function.hessian], float)
+    low, high = ends.T.reshape(2, size, size)
     with np.errstate(all="ignore"):
         values = np.linalg.eigvalsh(np.nan_to_num(low / 2 + high / 2))
-        doubt = np.linalg.norm(high - low) + 100 * size * EPS * np.abs(values).max()
+        doubt = np.linalg.norm(high - low) + 100 * size * EPS * np.abs(values).max() + 1e-300
+    if not np.isfinite(ends).all():
+        doubt = np.inf
     positive, negative, zero = int((values > doubt).sum()), int((values < -doubt).sum()), 0
     if positive + negative < size or doubt > 1e-9 * np.abs(values).min():
         with attempt(_SECONDS):
-            values = np.linalg.eigvalsh(
-                np.reshape([point.number(e) for e in function.hessian], (size, size))
-            )
-            found = [point.sign(c) for c in _characteristic(function, point)]
-            if None not in found:
-                nonzero = [sign for sign in found if sign]
-                zero = next(k for k, sign in enumerate(found[::-1]) if sign)
-                positive = sum(a != b for a, b in itertools.pairwise(nonzero))
-                negative = size - zero - positive
-                values[negative : negative + zero] = 0.0
+            values = _precise_eigenvalues(function, point)
+            found = [signs.known_sign(c) for c in _characteristic(point.value(function.hessian))]
+            zero = next(k for k, sign in enumerate(found[::-1]) if sign)
+            positive = sum(a != b for a, b in itertools.pairwise(filter(None, found)))
+            negative = size - zero - positive
+            values[negative : negative + zero] = 0.0
     return Spectrum(tuple(values.tolist()), positive, negative, zero)
 
 
-def _characteristic(function: Function, point: Point) -> list[Expr]:
+def _precise_eigenvalues(function: Function, point: Point) -> Any:
+    with mpmath.workprec(400):
+        rows = [
+            [sum(signs.ends(e, point.values, 400)) / 2 for e in row]
+            for row in function.hessian.tolist()
+        ]
+        return np.sort(np.array(list(mpmath.eigsy(mpmath.matrix(rows), eigvals_only=True)), float))
+
+
+def _characteristic(matrix: Expr) -> list[Expr]:
     """By the recurrence of Faddeev and LeVerrier, with the highest power first."""
-    hessian = function.hessian if point.exact is None else point.value(function.hessian)
-    coefficients, M = [sympy.Integer(1)], sympy.zeros(len(function.variables))
-    for k in range(1, len(function.variables) + 1):
-        M = hessian * (M + coefficients[-1] * sympy.eye(M.rows))
+    matrix = matrix.applyfunc(lambda entry: entry if signs.sign(entry) != 0 else sympy.Integer(0))
+    coefficients, M = [sympy.Integer(1)], sympy.zeros(matrix.rows)
+    for k in range(1, matrix.rows + 1):
+        M = matrix * (M + coefficients[-1] * sympy.eye(M.rows))
         coefficients.append(-M.trace() / k)
     return coefficients
 
 
-def kind_of(function: Function, point: Point, found: Spectrum) -> Kind:
-    size = len(function.variables)
+def by_hessian(found: Spectrum) -> Kind | None:
+    """The second-derivative test, which needs only that f is twice differentiable."""
     if found.positive and found.negative:
-        return Kind("saddle", "H is indefinite")
-    if size == found.positive:
-        return Kind("minimum", "H is positive definite")
-    if size == found.negative:
-        return Kind("maximum", "H is negative definite")
-    for rule in (_by_derivatives, _by_bound, _by_taylor, _by_convexity, _by_sign_everywhere):
+        return Kind("saddle", Proof(Rule.INDEFINITE))
+    if len(found.eigenvalues) in (found.positive, found.negative):
+        return _extreme(1 if found.positive else -1, Rule.DEFINITE)
+    return None
+
+
+def kind_of(function: Function, point: Point, found: Spectrum) -> Kind:
+    if kind := by_hessian(found):
+        return kind
+    for rule in (
+        _by_derivatives,
+        _by_bound,
+        _by_taylor,
+        _by_axes,
+        _by_convexity,
+        _by_sign_everywhere,
+    ):
         with attempt(_SECONDS):
             if kind := rule(function, point, found):
-                return Kind(kind.name, f"H is singular, but {kind.reason}")
+                return kind
     return Kind()
 
 
-def _extreme(sign: int, reason: str) -> Kind:
-    return Kind("minimum" if sign > 0 else "maximum", reason)
+def _extreme(sign: int, rule: Rule, **evidence: Any) -> Kind:
+    return Kind("minimum" if sign > 0 else "maximum", Proof(rule, evidence, mirrored=sign < 0))
 
 
 def _by_derivatives(function: Function, point: Point, found: Spectrum) -> Kind | None:
-    if len(function.variables) > 1:
+    """Taylor's theorem in one variable. Every lower derivative must be proved zero."""
+    if len(function.variables) > 1 or not function.is_analytic:
         return None
     derivative = function.gradient[0]
     for order in range(2, 4 * _ORDER):
         derivative = derivative.diff(function.variables[0])
-        if (sign := point.sign(derivative)) is None:
-            break
-        if sign:
-            reason = f"the first derivative that is not zero has order {order}"
+        if sign := signs.known_sign(derivative, point.values):
             if order % 2:
-                return Kind("saddle", f"{reason}, which is odd: this is an inflection")
-            return _extreme(sign, f"{reason}, and is {'positive' if sign > 0 else 'negative'}")
+                return Kind("saddle", Proof(Rule.ODD_ORDER, {"order": order}))
+            return _extreme(sign, Rule.EVEN_ORDER, order=order)
     return None
 
 
 def _by_bound(function: Function, point: Point, found: Spectrum) -> Kind | None:
-    ends = signs.bounds(function.expression, function.domain)
-    for sign, end, relation in zip((1, -1), ends, (">=", "<="), strict=True):
-        if end.is_finite and point.sign(function.expression - end) == 0:
-            return _extreme(
-                sign, f"f {relation} {written(end).text} everywhere, with equality here"
-            )
+    """A point where f equals a bound that holds on the whole domain is a global extreme."""
+    for sign, end in zip((1, -1), bounds.bounds(function.expression, function.domain), strict=True):
+        if end not in (sympy.oo, -sympy.oo) and point.sign(function.expression - end) == 0:
+            return _extreme(sign, Rule.AT_BOUND, subject="it", bound=written(end))
     return None
 
 
 def _by_convexity(function: Function, point: Point, found: Spectrum) -> Kind | None:
-    if convexity_proof(function):
-        return _extreme(1, "f is convex")
-    return _extreme(-1, "f is concave") if convexity_proof(function.negated()) else None
+    """A convex function lies above its tangent plane, which is level at a stationary point."""
+    for sign, own in ((1, function), (-1, function.negated())):
+        if convexity_proof(own):
+            return _extreme(sign, Rule.CONVEX_STATIONARY)
+    return None
 
 
 def _by_sign_everywhere(function: Function, point: Point, found: Spectrum) -> Kind | None:
-    if (value := point.value(function.expression)) is not None and value.is_Rational:
-        for sign, word in ((1, "below"), (-1, "above")):
-            if signs.is_nonnegative(sign * (function.expression - value), function.domain):
-                return _extreme(sign, f"f is nowhere {word} its value here")
+    """As `_by_bound`, with the value at the point as the bound."""
+    if (value := signs.simplest(point.value(function.expression))).is_Rational:
+        for sign in (1, -1):
+            if bounds.is_nonnegative(sign * (function.expression - value), function.domain):
+                return _extreme(sign, Rule.SIGN_TEST, bound=written(value))
     return None
+
+
+def _by_axes(function: Function, point: Point, found: Spectrum) -> Kind | None:
+    """If f is higher just along one axis, and lower just along another, no derivative is needed."""
+    t, f, seen = next(fresh_symbols("ts", function.variables)), function.expression, {}
+    for v, side in itertools.product(function.variables if point.is_closed else (), (1, -1)):
+        change = f.xreplace({**point.values, v: point.values[v] + side / T}) - point.value(f)
+        for sign in (1, -1):
+            if is_eventually(Condition(sign * change)):
+                seen[sign] = written(
+                    sympy.Tuple(*(side * t * int(u == v) for u in function.variables))
+                )
+    evidence = {"t": t.name, "up": seen.get(1), "down": seen.get(-1)}
+    return Kind("saddle", Proof(Rule.TWO_CURVES, evidence)) if len(seen) == 2 else None
 
 
 def _taylor_forms(function: Function, point: Point) -> Iterator[Expr]:
     """The terms of degree 2, 3, …, in the displacements, which keep the variables' names."""
-    assert point.exact
-    along = function.expression.xreplace({v: point.exact[v] + _T * v for v in function.variables})
-    along = along.diff(_T)
+    t, variables = sympy.Dummy(), function.variables
+    along = function.expression.xreplace({v: point.values[v] + t * v for v in variables}).diff(t)
     for degree in range(2, _ORDER + 1):
-        along = along.diff(_T) / degree
-        form = sympy.Poly(along.subs(_T, 0).expand(), *function.variables)
-        terms = (
-            c * sympy.Mul(*(v**k for v, k in zip(function.variables, powers, strict=True)))
-            for powers, c in form.terms()
-            if not is_zero(c)
-        )
-        yield sympy.Add(*terms)
+        along = along.diff(t) / degree
+        terms = signs.terms(along.xreplace({t: sympy.Integer(0)}).expand(), variables)
+        yield sympy.Add(*(c * sympy.Mul(*map(pow, variables, k)) for k, c in terms.items()))
 
 
 def _by_taylor(function: Function, point: Point, found: Spectrum) -> Kind | None:
-    variables = function.variables
-    if point.exact is None or found.positive + found.negative + found.zero < len(variables):
+    """The first Taylor form that is not zero decides, if its degree is odd or it is definite.
+
+    f must be analytic, and the signs of all H's eigenvalues known.
+    """
+    variables, forms = function.variables, list[Expr]()
+    if not (point.is_closed and function.is_analytic) or sum(found[1:]) < len(variables):
         return None
-    forms: list[Expr] = []
     for degree, form in enumerate(_taylor_forms(function, point), 2):
         forms.append(form)
         if form != 0 and not any(forms[:-1]) and degree > 2:
-            leading = f"the leading Taylor form, of degree {degree},"
             if degree % 2:
-                return Kind("saddle", f"{leading} is odd, and so takes both signs")
-            floor = sum(v**degree for v in variables) / 10**6
+                return Kind("saddle", Proof(Rule.ODD_FORM, {"form": written(form)}))
             for sign in (1, -1):
-                if signs.is_nonnegative(sign * form - floor):
-                    return _extreme(
-                        sign, f"{leading} is {'positive' if sign > 0 else 'negative'} definite"
-                    )
+                if bounds.is_nonnegative(sign * form - _MARGIN * sum(v**degree for v in variables)):
+                    return _extreme(sign, Rule.DEFINITE_FORM, form=written(form))
         if degree in (3, 4, 6, _ORDER):
-            taylor = sympy.Add(*forms)
             rule = _along_the_valley if found.zero == 1 else _by_curves
-            if kind := rule(taylor, degree, variables, found):
+            if kind := rule(sympy.Add(*forms), degree, variables, found):
                 return kind
     return None
 
 
-def _lowest_term(polynomial: Expr, order: int) -> tuple[int, int] | None:
+def _lowest_term(polynomial: Expr, t: Expr, order: int) -> tuple[int, int] | None:
     """The degree and the sign of its first term in t, if that is within the order."""
-    for (degree,), c in sympy.Poly(polynomial.expand(), _T).terms()[::-1]:
-        if degree <= order and not is_zero(c):
-            return degree, 1 if c.evalf(30, strict=True) > 0 else -1
+    for (degree,), c in sympy.Poly(polynomial.expand(), t).terms()[::-1]:
+        if degree <= order and (sign := signs.known_sign(c)):
+            return degree, sign
     return None
 
 
 def _along_the_valley(
     taylor: Expr, order: int, variables: tuple[Expr, ...], found: Spectrum
 ) -> Kind | None:
-    """With one zero eigenvalue, f along the curve that is stationary across it decides (the
-    splitting lemma)."""
-    origin = dict.fromkeys(variables, 0)
-    hessian = sympy.hessian(taylor, variables).xreplace(origin)
-    (null,) = hessian.nullspace(simplify=True)
-    inverse = (hessian + null * null.T).inv()
-    across = sympy.eye(len(variables)) - null * null.T / null.dot(null)
-    gradient, curve = sympy.Matrix([taylor.diff(v) for v in variables]), null * _T
+    """The splitting lemma: with exactly one zero eigenvalue, f along the curve that is stationary
+    across it decides. A curve that is right to half the order gives f to the whole order."""
+    t, size = next(fresh_symbols("ts", variables)), len(variables)
+    hessian = sympy.hessian(taylor, variables).xreplace(dict.fromkeys(variables, sympy.Integer(0)))
+    adjugate = hessian.adjugate(method="berkowitz")  # Its columns are null vectors.
+    k = next(k for k in range(size) if signs.known_sign(adjugate[k, k]))
+    null = (adjugate[:, k] / adjugate[k, k]).applyfunc(sympy.radsimp)
+    regular = hessian + null * null.T
+    inverse = regular.adjugate(method="berkowitz") / regular.det(method="berkowitz")
+    across = sympy.eye(size) - null * null.T / null.dot(null)
+    gradient, curve = sympy.Matrix([taylor.diff(v) for v in variables]), null * t
     for _ in range(order // 2):
-        curve = curve - inverse * across * gradient.xreplace(
-            dict(zip(variables, curve, strict=True))
+        curve -= inverse * across * gradient.xreplace(dict(zip(variables, curve, strict=True)))
+        curve = curve.applyfunc(
+            lambda e: sum(e.expand().coeff(t, k) * t**k for k in range(1, order // 2 + 1))
         )
-        curve = curve.applyfunc(lambda e: sympy.rem(e.expand(), _T ** (order // 2 + 1), _T))
-    if not (term := _lowest_term(taylor.xreplace(dict(zip(variables, curve, strict=True))), order)):
+    term = _lowest_term(taylor.xreplace(dict(zip(variables, curve, strict=True))), t, order)
+    if not term:
         return None
     degree, sign = term
-    where = f"a step of ({', '.join(written(e).text for e in curve)}) from here"
-    change = f"along its valley, {where}, f changes as {'-' * (sign < 0)}t^{degree}"
+    evidence = {"curve": written(sympy.Tuple(*curve)), "change": written(sign * t**degree)}
     if degree % 2 or (found.negative if sign > 0 else found.positive):
-        return Kind("saddle", f"{change}, so it takes values on both sides")
-    return _extreme(sign, f"{change}, with the same sign as across it")
+        return Kind("saddle", Proof(Rule.VALLEY_SADDLE, evidence))
+    return _extreme(sign, Rule.VALLEY, **evidence)
 
 
 def _by_curves(
     taylor: Expr, order: int, variables: tuple[Expr, ...], found: Spectrum
 ) -> Kind | None:
-    seen: dict[int, str] = {}
-    moves = [
-        0,
-        *(
-            c * _T**k
-            for k in (1, 2)
-            for c in (1, -1, 2, sympy.Rational(3, 2), sympy.Rational(1, 2))
-        ),
-    ]
+    """Along a curve through the point, the Taylor polynomial gives f up to the same order in t."""
+    t, seen = next(fresh_symbols("ts", variables)), dict[int, Written]()
+    factors = map(sympy.Rational, (1, -1, 2, "3/2", "1/2"))
+    moves = [sympy.Integer(0), *(c * t**k for k, c in itertools.product((1, 2), factors))]
     for curve in itertools.islice(itertools.product(moves, repeat=len(variables)), 1, 400):
         if term := _lowest_term(
-            taylor.xreplace(dict(zip(variables, map(sympy.sympify, curve), strict=True))), order
+            taylor.xreplace(dict(zip(variables, curve, strict=True))), t, order
         ):
-            seen.setdefault(
-                term[1], f"({', '.join(written(sympy.sympify(e)).text for e in curve)})"
-            )
+            seen.setdefault(term[1], written(sympy.Tuple(*curve)))
         if len(seen) == 2:
             return Kind(
-                "saddle",
-                f"for small t > 0 a step of {seen[1]} raises f, and one of {seen[-1]} lowers it",
+                "saddle", Proof(Rule.TWO_CURVES, {"t": t.name, "up": seen[1], "down": seen[-1]})
             )
     return None

@@ -1,166 +1,299 @@
-"""Exact bounds on an expression over a domain, and proofs that it is not negative."""
+"""The one place that decides the sign of a constant.
 
-from collections.abc import Sequence
-from functools import cache, reduce
-from typing import NamedTuple
+A constant is evaluated from its leaves upward in interval arithmetic, at rising precision. Zero
+needs an exact proof. Anything else is unknown, and unknown is never taken for "not zero".
+"""
 
+import itertools
+import operator
+from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache, reduce
+from typing import Any
+
+import mpmath
 import sympy
 from sympy import oo
 
-from . import cells
 from .budget import attempt
-from .function import Condition, Expr
 
-_SECONDS = 1.0  # For one decomposition.
-_MARGIN = sympy.Rational(1, 10**9)  # An expression that is at least this is positive.
-_INCREASING = (sympy.exp, sympy.sinh, sympy.tanh, sympy.atan, sympy.asinh, sympy.erf)
-_WITH_ENDS = {sympy.log: (0, oo), sympy.asin: (-1, 1), sympy.acosh: (1, oo)}
-_ZERO = sympy.Integer(0)
+Expr = Any  # SymPy has no type annotations.
+Values = Mapping[Expr, Expr]
 
-Domain = tuple[Condition, ...]
+_PRECISIONS = (128, 512, 2048, 8192)  # Bits.
+_SECONDS = 0.5  # For one attempt to prove a zero.
+_LARGEST_ARGUMENT = 2**200  # Of a function. Beyond this its value has too many digits.
+_LARGEST_FACTORED = 10**12
+_MONOTONE = ("sinh", "tanh", "atan", "asinh", "erf", "asin", "acos", "atanh", "acosh")
+_ARGUMENTS = {"asin": (-1, 1), "acos": (-1, 1), "atanh": (-1, 1), "acosh": (1, mpmath.inf)}
+
+iv = mpmath.ctx_iv.MPIntervalContext()
 
 
-class Range(NamedTuple):
+class Undecided(ArithmeticError):
+    """A rule cannot go on, because one of its hypotheses could not be checked."""
+
+
+class Implicit(sympy.AtomicExpr):
+    """A real number with no closed form, known by enclosures. SymPy cannot evaluate it."""
+
+    is_number = is_commutative = True
     low: Expr
     high: Expr
+    polynomial: Any = None  # Its minimal polynomial, if it is algebraic.
+    _counter = itertools.count()
+
+    def __new__(cls, low: Expr, high: Expr) -> "Implicit":
+        number: Implicit = super().__new__(cls)
+        number.key, number.low, number.high = next(cls._counter), low, high
+        return number
+
+    def _hashable_content(self) -> tuple[int]:
+        return (self.key,)
+
+    def _sympystr(self, printer: Any) -> str:
+        return f"{approximate(self):.8g}"
+
+    _latex = _sympystr
+
+    def narrow(self, bits: int) -> None:
+        """Bring `low` and `high` within that many bits of each other, if that can be done."""
 
 
-def _multiply(a: Range, b: Range) -> Range:
-    products = [_ZERO if 0 in (u, v) else u * v for u in a for v in b]
-    return Range(min(products), max(products))
+def _rational(number: Expr) -> Any:
+    return iv.mpf(number.p) / number.q
 
 
-def _size(a: Range) -> Range:
-    return Range(max(a.low, -a.high, _ZERO), max(-a.low, a.high))
+def _monotone(name: str, u: Any) -> Any:
+    first, last = _ARGUMENTS.get(name, (-mpmath.inf, mpmath.inf))
+    with mpmath.workprec(iv.prec + 40):  # The extra bits cover the library's own error.
+        ends = [getattr(mpmath, name)(min(max(mpmath.mpf(e), first), last)) for e in (u.a, u.b)]
+        margin = iv.mpf([-1, 1]) * iv.mpf(2) ** -iv.prec
+        return iv.mpf([min(ends), max(ends)]) * (1 + margin)
 
 
-def _power(a: Range, exponent: Expr) -> Range:
-    if exponent < 0:
-        low, high = _power(a, -exponent)
-        if low < 0 < high:
-            return Range(-oo, oo)
-        return Range(1 / high if high != 0 else -oo, 1 / low if low != 0 else oo)
-    if exponent.is_even:
-        a = _size(a)
-    elif not exponent.is_odd:
-        a = Range(max(a.low, _ZERO), max(a.high, _ZERO))
-    return Range(a.low**exponent, a.high**exponent)
+def _power(base: Any, exponent: Expr, of_exponent: Any) -> Any:
+    if exponent.is_Integer and (exponent > 0 or 0 not in base):
+        return base ** int(exponent)
+    if base.a > 0:
+        return iv.exp(of_exponent * iv.log(base))
+    if of_exponent.a > 0 and base.b >= 0:
+        return iv.mpf([0, iv.exp(of_exponent * iv.log(base.b)).b if base.b > 0 else 0])
+    raise Undecided
 
 
-@cache
-def bounds(expression: Expr, domain: Domain = ()) -> Range:
-    """Exact numbers between which it lies, term by term and factor by factor."""
-    if not expression.free_symbols:
-        return Range(expression, expression)
-    found = _from_parts(expression, [bounds(part, domain) for part in expression.args])
-    for positive, either_sign, _ in domain:
-        if not either_sign and expression.free_symbols == positive.free_symbols:
-            if not (above := expression - positive).free_symbols:
-                found = Range(max(found.low, above), found.high)
-            if not (below := expression + positive).free_symbols:
-                found = Range(found.low, min(found.high, below))
+def _call(name: str, u: Any) -> Any:
+    if not abs(u).b < _LARGEST_ARGUMENT and name != "log":
+        raise Undecided
+    if name in ("exp", "sin", "cos") or (name == "log" and u.a > 0):
+        return getattr(iv, name)(u)
+    if name in _MONOTONE:
+        return _monotone(name, u)
+    if name == "cosh":
+        return (iv.exp(u) + iv.exp(-u)) / 2
+    if name in ("tan", "cot"):
+        return _power(
+            iv.cos(u) / iv.sin(u) if name == "cot" else iv.sin(u) / iv.cos(u), sympy.S.One, iv.one
+        )
+    if name == "Abs":
+        return abs(u)
+    raise Undecided
+
+
+def _enclosure(expression: Expr, at: Values, bits: int) -> Any:
+    """Raises `Undecided` where the value may not exist."""
+    iv.prec, known = bits, {sympy.pi: iv.pi, sympy.E: iv.e}
+
+    def of(part: Expr) -> Any:
+        if part not in known:
+            known[part] = worked_out(part)
+        return known[part]
+
+    def worked_out(part: Expr) -> Any:
+        if part.is_Rational:
+            return _rational(part)
+        if part in at:
+            return _enclosure_of_constant(at[part], bits)
+        if isinstance(part, Implicit):
+            part.narrow(bits)
+            return iv.mpf([_rational(part.low).a, _rational(part.high).b])
+        if part.is_Add or part.is_Mul:
+            return reduce(operator.add if part.is_Add else operator.mul, map(of, part.args))
+        if part.is_Pow:
+            return _power(of(part.base), part.exp, of(part.exp))
+        if part.is_Function:
+            return _call(type(part).__name__, of(part.args[0]))
+        raise Undecided
+
+    found = +of(expression)
+    if not abs(found).b < mpmath.inf:
+        raise Undecided
     return found
 
 
-def _from_parts(expression: Expr, parts: Sequence[Range]) -> Range:
-    function = expression.func
-    if expression.is_Add:
-        return Range(*(sympy.Add(*ends) for ends in zip(*parts, strict=True)))
-    if expression.is_Mul:
-        return reduce(_multiply, parts)
-    if expression.is_Pow:
-        return Range(_ZERO, oo) if expression.exp.free_symbols else _power(parts[0], expression.exp)
-    if function in (sympy.sin, sympy.cos):
-        return Range(sympy.Integer(-1), sympy.Integer(1))
-    if function is sympy.cosh:
-        return Range(*map(function, _size(parts[0])))
-    if function in _INCREASING:
-        return Range(*map(function, parts[0]))
-    if function in _WITH_ENDS:
-        first, last = _WITH_ENDS[function]
-        low, high = (function(min(max(end, first), last)) for end in parts[0])
-        return Range(*(-oo if end is sympy.zoo else end for end in (low, high)))
-    return Range(_ZERO, sympy.pi) if function is sympy.acos else Range(-oo, oo)
+@lru_cache(maxsize=4096)
+def _enclosure_of_constant(number: Expr, bits: int) -> Any:
+    return _enclosure(number, {}, bits)
 
 
-def _as_rational(expression: Expr, domain: Domain) -> Expr:
-    """With a new variable for each function or root, ranging over at least its values."""
-    if expression.is_Rational:
-        return expression
-    if expression.is_Add or expression.is_Mul or (expression.is_Pow and expression.exp.is_Integer):
-        return expression.func(*(_as_rational(part, domain) for part in expression.args))
-    if expression.is_Pow and expression.exp.is_Rational:
-        root = sympy.Symbol(f"root {expression.exp.q} of {expression.base}")
-        return root ** (2 * expression.exp.p)
-    if expression.func is sympy.exp:  # e^(2x - y) is a product of powers of eˣ and eʸ.
-        pairs = (term.as_coeff_Mul() for term in sympy.Add.make_args(expression.exp.expand()))
-        return sympy.Mul(*(sympy.Symbol(f"exp {rest}/{c.q}") ** (2 * c.p) for c, rest in pairs))
-    new, (low, high) = sympy.Symbol(f"for {expression}"), bounds(expression, domain)
-    if expression.func in (sympy.sin, sympy.cos):  # By the tangent of half the angle.
-        half = sympy.Symbol(f"tangent for {expression.args[0]}")
-        return (2 * half if expression.func is sympy.sin else 1 - half**2) / (1 + half**2)
-    if not expression.free_symbols:
-        return sympy.floor(expression) + new**2 / (1 + new**2) if expression < 0 else new**2
-    if low.is_Rational and high.is_Rational:
-        return low + (high - low) * new**2 / (1 + new**2)
-    return low + new**2 if low.is_Rational else high - new**2 if high.is_Rational else new
+def _enclosures(expression: Expr, at: Values) -> Iterator[Any]:
+    """Ever tighter ones, ending with exactly 0 if that is proved."""
+    proofs = [_is_plainly_zero, _is_zero_by_identities]
+    for bits in _PRECISIONS:
+        try:
+            yield (found := _enclosure(expression, at, bits))
+        except Undecided:
+            continue
+        if 0 in found and proofs:
+            is_zero = False
+            with attempt(_SECONDS):
+                is_zero = proofs.pop(0)(sympy.sympify(expression.xreplace(at)))
+            if is_zero:
+                yield iv.mpf(0)
 
 
-@cache
-def is_nonnegative(expression: Expr, domain: Domain = ()) -> bool:
-    """True if proved. False says nothing."""
-    with attempt(_SECONDS):
-        if bounds(expression, domain).low >= 0:
-            return True
-        expression = sympy.factor(expression.rewrite(sympy.sinh, sympy.cosh, sympy.tanh, sympy.exp))
-        sign, odd = 1, []
-        for factor in sympy.Mul.make_args(expression):
-            low, high = bounds(factor, domain)
-            if high <= 0:
-                sign = -sign
-            elif not (low >= 0 or (factor.is_Add and _is_condition(factor, domain))):
-                sign *= -1 if _is_condition(-factor, domain) else 1
-                odd += [] if _is_condition(-factor, domain) else [factor]
-        top, bottom = sympy.fraction(sympy.together(_as_rational(sign * sympy.Mul(*odd), domain)))
-        constant, factors = sympy.factor_list(top * bottom)
-        polynomial = (constant * sympy.Mul(*(p for p, power in factors if power % 2))).expand()
-        return bool(bounds(polynomial).low >= 0) or cells.is_nowhere_negative(polynomial)
-    return False
+def sign(expression: Expr, at: Values | None = None) -> int | None:
+    """Of a constant, or of an expression whose variables have the values `at`."""
+    expression = sympy.sympify(expression, strict=True)
+    if expression.is_Rational or expression in (oo, -oo):
+        return int(sympy.sign(expression))
+    for found in _enclosures(expression, at or {}):
+        if found.a > 0 or found.b < 0 or found.a == found.b:
+            return 1 if found.a > 0 else -1 if found.b < 0 else 0
+    return None
 
 
-def _is_condition(expression: Expr, domain: Domain) -> bool:
-    return any(not c.either_sign and (c.expression - expression).expand() == 0 for c in domain)
+def known_sign(expression: Expr, at: Values | None = None) -> int:
+    if (found := sign(expression, at)) is None:
+        raise Undecided
+    return found
 
 
-def is_plainly_positive(expression: Expr, domain: Domain = ()) -> bool:
-    """By its form alone, which is quick."""
-    if expression.func is sympy.exp or bounds(expression, domain).low > 0:
+def ends(expression: Expr, at: Values | None = None, bits: int = 60) -> tuple[Any, Any]:
+    """Two mpmath numbers that enclose the value, agreeing to that many bits if they can."""
+    found = None
+    for found in _enclosures(sympy.sympify(expression, strict=True), at or {}):
+        if found.delta.b <= abs(found).a * iv.mpf(2) ** -bits:
+            break
+    if found is None:
+        raise Undecided
+    with mpmath.workprec(_PRECISIONS[-1]):
+        return mpmath.mpf(found.a), mpmath.mpf(found.b)
+
+
+def approximate(expression: Expr, at: Values | None = None) -> float:
+    low, high = ends(expression, at)
+    return 0.0 if low <= 0 <= high else float((low + high) / 2)
+
+
+def digits(expression: Expr, at: Values | None = None, count: int = 50) -> str:
+    """The value as text, for the auditor."""
+    low, high = ends(expression, at, 4 * count)
+    with mpmath.workdps(count + 5):
+        return str(mpmath.nstr((low + high) / 2, count))
+
+
+def compare(a: Expr, b: Expr) -> int | None:
+    """The sign of a − b, where either may be infinite."""
+    if a == b:
+        return 0
+    if a in (oo, -oo) or b in (oo, -oo):
+        return 1 if a == oo or b == -oo else -1
+    return sign(a - b)
+
+
+def at_most(a: Expr, b: Expr) -> bool:
+    """True if proved."""
+    return compare(a, b) in (-1, 0)
+
+
+def is_below(a: Expr, b: Expr) -> bool:
+    return compare(a, b) == -1
+
+
+def least(*numbers: Expr) -> Expr:
+    """The least of them or, if two cannot be told apart, a little less than both."""
+
+    def lesser(a: Expr, b: Expr) -> Expr:
+        if (order := compare(a, b)) is None:
+            return sympy.Rational(int(mpmath.floor(ends(a)[0] * 2**40)) - 1, 2**40)
+        return a if order <= 0 else b
+
+    return reduce(lesser, numbers)
+
+
+def greatest(*numbers: Expr) -> Expr:
+    return -least(*(-number for number in numbers))
+
+
+def terms(polynomial: Expr, variables: Sequence[Expr]) -> dict[tuple[int, ...], Expr]:
+    """The coefficients that are not zero, by their powers, the highest first."""
+    found = sympy.Poly(polynomial, *variables).terms()
+    return {powers: c for powers, c in found if known_sign(c)}
+
+
+def rank(matrix: Expr) -> int:
+    """By elimination, with each pivot proved not to be zero."""
+    rows, count = matrix.tolist(), 0
+    for k in range(matrix.cols):
+        if pivot := next((row for row in rows if known_sign(row[k])), None):
+            rows.remove(pivot)
+            rows = [
+                [a * pivot[k] - b * row[k] for a, b in zip(row, pivot, strict=True)] for row in rows
+            ]
+            count += 1
+    return count
+
+
+def simplest(number: Expr) -> Expr:
+    """With each polynomial in an algebraic number reduced by its minimal polynomial."""
+    roots = [root for root in number.atoms(Implicit) if root.polynomial is not None]
+    if not roots:
+        return number
+    if (found := _in_root(number, roots[0])) is not None:
+        return found.as_expr().xreplace({found.gen: roots[0]})
+    return number.func(*map(simplest, number.args)) if number.args else number
+
+
+@lru_cache(maxsize=4096)
+def _in_root(number: Expr, root: Implicit) -> Any:
+    """A rational function of an algebraic number as a polynomial in it, or None."""
+    modulus = root.polynomial
+    if number.is_Rational or number == root:
+        return sympy.Poly(modulus.gen if number == root else number, modulus.gen, domain="QQ")
+    if number.is_Pow and number.exp.is_Integer:
+        if (base := _in_root(number.base, root)) is None:
+            return None
+        base = base if number.exp > 0 else base.invert(modulus)
+        return (base ** abs(int(number.exp))).rem(modulus)
+    if not (number.is_Add or number.is_Mul):
+        return None
+    parts = [_in_root(part, root) for part in number.args]
+    if any(part is None for part in parts):
+        return None
+    return reduce(operator.add if number.is_Add else operator.mul, parts).rem(modulus)
+
+
+def _is_plainly_zero(number: Expr) -> bool:
+    number = simplest(number)
+    return bool(number == 0 or number.expand() == 0)
+
+
+def _is_zero_by_identities(number: Expr) -> bool:
+    def with_plain_argument(call: Expr) -> Expr:
+        u = call.args[0]
+        if call.func is sympy.log and u.is_Rational and max(u.p, u.q) < _LARGEST_FACTORED:
+            return sum(power * sympy.log(prime) for prime, power in sympy.factorrat(u).items())
+        return call.func(0 if sign(u) == 0 else u.expand(), *call.args[1:])
+
+    number = simplest(number).replace(lambda part: part.is_Function, with_plain_argument)
+    if number.is_Mul or (number.is_Pow and sign(number.exp) == 1):
+        return any(sign(part) == 0 for part in number.args)
+    top = sympy.numer(sympy.together(sympy.expand_trig(number.expand()))).expand()
+    if top == 0 or simplest(sympy.factor_terms(top)) == 0:
         return True
-    if any(c.expression == expression and not c.either_sign for c in domain):
-        return True
-    if expression.is_Pow:
-        return is_plainly_positive(expression.base, domain)
-    positive = [is_plainly_positive(part, domain) for part in expression.args]
-    if expression.is_Add:
-        return any(positive) and all(bounds(part, domain).low >= 0 for part in expression.args)
-    return bool(expression.is_Mul) and all(positive)
-
-
-def is_positive(expression: Expr, domain: Domain = ()) -> bool:
-    return is_plainly_positive(expression, domain) or is_nonnegative(expression - _MARGIN, domain)
-
-
-def binding(domain: Domain) -> Domain:
-    """The conditions that do not hold everywhere of themselves."""
-    return tuple(
-        c
-        for c in domain
-        if not (
-            _holds_everywhere(c.expression) or (c.either_sign and _holds_everywhere(-c.expression))
-        )
-    )
-
-
-def _holds_everywhere(expression: Expr) -> bool:
-    """Whatever `expression` itself needs is a condition of its own, and stays."""
-    return is_positive(expression)
+    if top.has(Implicit):
+        return False
+    if not top.atoms(sympy.Function, sympy.NumberSymbol):
+        z = sympy.Dummy()
+        return bool(sympy.minimal_polynomial(top, z) == z)
+    return bool(top.rewrite(sympy.exp).expand() == 0 or sympy.simplify(top) == 0)

@@ -35,7 +35,7 @@ def _send(stream: IO[bytes], message: Any) -> None:
 
 class _Worker:
     def __init__(self) -> None:
-        paths = [str(HOME), *filter(None, sys.path)]
+        paths = [str(HOME), *(path for path in sys.path if path and isinstance(path, str))]
         code = f"import sys; sys.path[:] = {paths!r}; from {__name__} import serve; serve()"
         self.process = subprocess.Popen(
             [sys.executable, "-P", "-c", code],
@@ -91,7 +91,7 @@ def analysed(request: dict[str, Any]) -> Findings:
             worker.kill()
     if isinstance(message, ValueError):
         raise message
-    findings.timed_out = message != _DONE
+    findings.timed_out |= message != _DONE
     return findings
 
 
@@ -105,14 +105,17 @@ def serve() -> None:
         _forward(sys.stdin.buffer, requests)
         os._exit(0)  # The caller has gone, even if it was killed.
 
+    def report(findings: Findings) -> None:
+        with budget.uninterrupted():  # Half a message would be unreadable.
+            _send(out, findings)
+
     threading.Thread(target=listen, daemon=True).start()
     budget.enforce()
     _send(out, _READY)
     while (request := requests.get()) != _GONE:
         outcome: Any = _DONE
         try:
-            for findings in whole.stages(whole.Request(**request)):
-                _send(out, findings)
+            whole.run(whole.Request(**request), report)
         except BadInput as error:
             outcome = ValueError(str(error))
         except Exception:

@@ -6,7 +6,7 @@ from argparse import Namespace
 from ..api.analyse import TIME_LIMIT, analyse
 from ..course import cases as course
 from ..formula import MAX_VARIABLES
-from ..views.plot_files import png, safe_stem
+from ..views.plot_files import safe_stem
 from . import arguments, console, formulas
 
 DESCRIPTION = """\
@@ -16,6 +16,8 @@ EXAMPLES = (
     'analyse "x^4 + y^4 - 4*x*y"',
     'analyse "x^2/2 + x*cos(y)" --window -3,3,-5,5',
     'analyse "5e^(x^3*y) + 1/(x*y^2)" --at 1,1 --direction -3,4',
+    'analyse "x + 4/x" --domain "x>0"',
+    'analyse "x^4 - a x^2" --parameter a',
     "analyse --function styblinski-tang --size 4",
 )
 
@@ -27,8 +29,14 @@ def add_arguments(parser: arguments.Parser) -> None:
     about = "the number of variables of a sum or a --function (2)"
     add("--size", type=arguments.number(1, MAX_VARIABLES), metavar="N", help=about)
     arguments.add_window_flag(parser)
-    arguments.add_vector_flag(parser, "--at", "X", "give f, g and H at this point")
-    arguments.add_vector_flag(parser, "--direction", "D", "and the derivative along this")
+    add(
+        "--domain", metavar="INEQUALITIES", help='such as "x>0, y>0", or "-3<=x<=1" in one variable'
+    )
+    add("--parameter", action="append", metavar="NAME", help="answer for every value of this")
+    about = "give f, g, H and the Taylor polynomials at this point; repeatable"
+    add("--at", action="append", type=_exact_numbers, metavar="X", help=about)
+    about = "and the derivative along this"
+    add("--direction", action=arguments.Once, type=_exact_numbers, metavar="D", help=about)
     about = f"whatever is not settled by then is undecided ({TIME_LIMIT:g})"
     add(
         "--time-limit",
@@ -40,6 +48,12 @@ def add_arguments(parser: arguments.Parser) -> None:
     arguments.add_output_flags(parser, "one JSON object")
 
 
+def _exact_numbers(text: str) -> str:
+    """Checked now, but kept as text, so that pi/2 is not rounded."""
+    arguments.numbers(text)
+    return text
+
+
 def run(flags: Namespace) -> int:
     formulas.require_one_function(flags)
     text = flags.formula
@@ -48,14 +62,18 @@ def run(flags: Namespace) -> int:
         course.course_problem(name, [0.0] * (flags.size or 2))  # Refuses a wrong size.
         text = course.FUNCTIONS[name].formula
     given = {
-        name: getattr(flags, name) for name in ("size", "window", "at", "direction", "time_limit")
+        name: getattr(flags, name)
+        for name in ("size", "window", "at", "direction", "time_limit", "domain")
     }
+    given["parameter"] = flags.parameter and ",".join(dict.fromkeys(flags.parameter))
     with formulas.doubts_reported():
         analysis = analyse(text, let=formulas.parameters(flags), **given)
     console.show(json.dumps(analysis.record()) if flags.json else analysis.text(console.width()))
     formula = analysis.formula
-    if not flags.no_plots and len(formula.variables) <= 2:
-        image = png("landscape", formula, analysis.findings, flags.window is not None)
+    if not flags.no_plots and analysis.has_figure:
+        from ..views.drawing.canvas import render
+
+        image = render(analysis.figure())
         console.save_plot(
             flags.out / f"analyse-{safe_stem(flags.function or formula.name)}.png",
             image,

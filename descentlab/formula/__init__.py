@@ -14,6 +14,7 @@ from ..core.vocabulary import as_start
 from ..extras import import_extra
 from .limits import MAX_VARIABLES, FormulaError, FormulaWarning
 from .reading.arrays import vector
+from .reading.inequalities import Inequality
 from .reading.steps import Reading, read
 from .reading.steps import constant as read_number
 from .tree import Node
@@ -24,6 +25,7 @@ __all__ = [
     "Formula",
     "FormulaError",
     "FormulaWarning",
+    "Inequality",
     "Node",
     "formula_of_size",
     "from_formula",

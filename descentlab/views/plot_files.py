@@ -17,7 +17,7 @@ PlotFiles = dict[str, Callable[[], bytes]]
 
 _MAX_STEM = 120
 _MAX_PANELS = 9
-_HOMES = {"basin_map": "basins", "landscape": "landscape", "line_search": "brackets"}
+_HOMES = {"basin_map": "basins", "line_search": "brackets"}
 
 
 def image(file_format: str, figure_name: str, *arguments: Any, **options: Any) -> bytes:

@@ -1,10 +1,19 @@
 """Numbers, vectors and matrices whose entries are trees, and their algebra."""
 
-from typing import NamedTuple
+from fractions import Fraction
+from functools import partial, reduce
+from typing import Any, NamedTuple
+
+import numpy as np
 
 from ...core.vocabulary import Array
+from ...wording import as_fraction
+from ..exact import fraction_tree
 from ..limits import MAX_EXPANDED_SIZE, over_limit
 from ..tree import Node
+
+_MAX_EXACT_WORK = 20_000  # Products of fractions, in the power of a matrix.
+_MAX_EXACT_POWER = 12
 
 
 class Block(NamedTuple):
@@ -69,3 +78,33 @@ def sum_of_squares(block: Block, column: int) -> Block:
     squares = entrywise(Node("power", column), [block, Block([[number(2, column)]])])
     terms = tuple(entry for row in squares.rows for entry in row)
     return Block([[Node("sum", column, "", terms)]], 1 + len(terms) * squares.size)
+
+
+def matrix_power(matrix: Array, times: int, column: int) -> Block:
+    """Exact where that is cheap, since rounding would make a singular matrix regular."""
+    entries = [as_fraction(value) for value in matrix.ravel().tolist()]
+    if len(matrix) ** 3 * abs(times) <= _MAX_EXACT_WORK and abs(times) <= _MAX_EXACT_POWER:
+        if None not in entries:
+            exact = np.reshape(np.array(entries, object), matrix.shape)
+            power = np.linalg.matrix_power(_inverse(exact) if times < 0 else exact, abs(times))
+            if all(max(abs(v.numerator), v.denominator) < 10**300 for v in power.ravel()):
+                return Block(
+                    [[fraction_tree(Fraction(v), column) for v in row] for row in power], 3
+                )
+        elif times > 0 and len(matrix) ** (times + 1) <= _MAX_EXACT_WORK / 100:
+            return reduce(partial(multiplied, column=column), [from_array(matrix, column)] * times)
+    with np.errstate(all="ignore"):
+        return from_array(np.linalg.matrix_power(matrix, times), column)
+
+
+def _inverse(matrix: Any) -> Any:
+    """By Gauss and Jordan, in fractions."""
+    size = len(matrix)
+    rows = np.hstack([matrix, np.eye(size, dtype=int).astype(object)])
+    for k in range(size):
+        pivot = k + np.abs(rows[k:, k]).argmax()
+        rows[[k, pivot]] = rows[[pivot, k]]
+        rows[k] /= Fraction(rows[k, k])
+        others = np.arange(size) != k
+        rows[others] -= np.outer(rows[others, k], rows[k])
+    return rows[:, size:]

@@ -214,8 +214,7 @@ class Expansion:
             times = self._whole(power, indices, "the power of a matrix")
             if times < 0 and np.linalg.matrix_rank(matrix) < len(matrix):
                 raise FormulaError(f"{base.text} is singular, so it has no inverse", node.column)
-            with np.errstate(all="ignore"):
-                return blocks.from_array(np.linalg.matrix_power(matrix, times), node.column)
+            return blocks.matrix_power(matrix, times, node.column)
         return blocks.entrywise(
             node, [self._number(base, indices, "the base of a power"), exponent]
         )

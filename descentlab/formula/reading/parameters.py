@@ -25,12 +25,12 @@ class Parameters(dict[str, Array]):
         self.spellings: dict[str, set[str]] = {}
         self._constant = constant
         for given, value in let.items():
-            if (name := _checked_name(given)) in self:
+            if (name := checked_name(given)) in self:
                 raise FormulaError(f"{name} is given two values")
             self.add_default(name, value)
 
     def add_default(self, given: str, value: Any) -> None:
-        if (name := _checked_name(given)) not in self:
+        if (name := checked_name(given)) not in self:
             self.spellings[name] = _spellings(name)
             self |= dict.fromkeys(self.spellings[name], _checked_value(name, value, self._constant))
 
@@ -46,7 +46,7 @@ class Parameters(dict[str, Array]):
         return any(value.size > 1 for value in self.values())
 
 
-def _checked_name(given: Any) -> str:
+def checked_name(given: Any) -> str:
     name = canonical(unicodedata.normalize("NFKC", str(given)).strip().removeprefix("\\"))
     if not (isinstance(given, str) and _NAME.fullmatch(name)):
         raise FormulaError(f"{given!r:.60} cannot be the name of a parameter")

@@ -53,6 +53,13 @@ def read(text: str, let: Mapping[str, Any] | None, start: int | None) -> Reading
     return reading._replace(sources=sources)
 
 
+def read_part(text: str, let: Mapping[str, Any] | None) -> Reading:
+    """One side of an inequality, which need have no variable."""
+    sources: dict[float, Node] = {}
+    parameters = Parameters(let, partial(constant, sources=sources))
+    return _read(text, parameters, None, as_constant=True)._replace(sources=sources)
+
+
 def constant(text: str, sources: dict[float, Node] | None = None) -> float:
     """The value of a number, or of a formula with no variable, such as pi/3 or 10^-5."""
     try:

@@ -9,35 +9,41 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
+from ...analysis.audit.evaluation import Evaluator
 from ...analysis.findings import Findings
 from ...core.problem import Problem
 from ...core.vocabulary import Array
 from ...formula import from_formula
 from ...maps.algebra import eigenvalues
 from ...maps.lines import stacked
+from ..analysis_text import Asked
 from .backdrops import KIND_MARKERS, Contours, Curve
 from .canvas import LITERAL, add_legend, new_figure, tidy
 
-_COLOURS = {"minimum": "#0072B2", "saddle": "#E69F00", "maximum": "#CC3311", "undecided": "white"}
+COLOURS = {"minimum": "#0072B2", "saddle": "#E69F00", "maximum": "#CC3311", "undecided": "white"}
 _SHADE = "#EFD9E8"
+_OUTSIDE = "#D8D8D8"
 _CURVES = "#009E73"
 _FINE = 240  # Points along each side, for the shading.
 _SURFACE_TOP = 0.8  # The quantile of f at which the surface is cut off, to keep its dips in view.
 
 
-def landscape(problem: Problem, findings: Findings, has_window: bool) -> Figure:
+def landscape(problem: Problem, findings: Findings, asked: Asked) -> Figure:
     size = len(problem.variables)
     if size > 2:
         raise ValueError(f"the picture is for one or two variables, not {size}")
     low, high = (
-        np.array(findings.window).T if has_window and findings.window else _around(findings, size)
+        np.array(findings.window).T
+        if asked.has_window and findings.window
+        else _around(findings, size)
     )
     width, height = (7.5, 4.8) if size == 1 else (11, 5.6)
     figure = new_figure(width, height, repr(problem))
     axes = figure.add_subplot(1, size, 1)
     (_draw_curve if size == 1 else _draw_plane)(axes, problem, findings, low, high)
-    kinds = [kind for kind in _COLOURS if any(own.kind == kind for own in findings.points)]
-    handles: list[Any] = [Line2D([], [], **_mark(kind)) for kind in kinds]
+    _hatch_outside(axes, problem, asked, low, high)
+    kinds = [kind for kind in COLOURS if any(own.kind == kind for own in findings.points)]
+    handles: list[Any] = [Line2D([], [], **mark(kind)) for kind in kinds]
     labels = [f"local {kind}" if kind.endswith("mum") else kind for kind in kinds]
     if findings.curves and size == 2:
         handles, labels = (
@@ -45,7 +51,7 @@ def landscape(problem: Problem, findings: Findings, has_window: bool) -> Figure:
             [*labels, "curve of stationary points"],
         )
     if findings.at:
-        place = (*findings.at.x, findings.at.fun)[:2]
+        place = np.transpose([(*own.found.x, own.found.fun)[:2] for own in findings.given])
         handles, labels = (
             [*handles, *axes.plot(*place, "P", mfc="white", mec="black", ms=9, zorder=5)],
             [*labels, "the given point"],
@@ -61,10 +67,31 @@ def landscape(problem: Problem, findings: Findings, has_window: bool) -> Figure:
     return figure
 
 
+def _hatch_outside(axes: Axes, problem: Problem, asked: Asked, low: Array, high: Array) -> None:
+    """Greys out what lies outside a stated domain."""
+    if not asked.inequalities:
+        return
+    x = np.stack(np.meshgrid(*np.linspace(low, high, _FINE).T), axis=-1)
+    with np.errstate(all="ignore"):
+        outside = np.isnan(Evaluator(asked.tree, problem.variables, asked.inequalities)(x))
+    if len(low) == 1:
+        where = {"where": outside, "transform": axes.get_xaxis_transform()}
+        axes.fill_between(x[:, 0], 0, 1, color=_OUTSIDE, alpha=0.85, lw=0, zorder=4, **where)
+    else:
+        axes.contourf(
+            *np.moveaxis(x, -1, 0),
+            outside * 1.0,
+            [0.5, 1.5],
+            colors=[_OUTSIDE],
+            alpha=0.85,
+            zorder=4,
+        )
+
+
 def _around(findings: Findings, size: int) -> tuple[Array, Array]:
-    places = np.reshape(
-        [own.x for own in findings.points] + ([findings.at.x] if findings.at else []), (-1, size)
-    )
+    optima = findings.of_f.optimum.places + findings.of_minus_f.optimum.places
+    known = [own.x for own in findings.points] + [own.found.x for own in findings.given]
+    places = np.reshape(known + [tuple(own.value for own in place) for place in optima], (-1, size))
     if not places.size:
         places = np.zeros((1, size))
     centre = (places.min(axis=0) + places.max(axis=0)) / 2
@@ -73,9 +100,9 @@ def _around(findings: Findings, size: int) -> tuple[Array, Array]:
     return centre - half, centre + half
 
 
-def _mark(kind: str, count: int = 1) -> dict[str, Any]:
+def mark(kind: str, count: int = 1) -> dict[str, Any]:
     look = {
-        "mfc": _COLOURS[kind],
+        "mfc": COLOURS[kind],
         "mec": "black",
         "ms": 9 if count < 40 else 3.5,
         "mew": 0.8 if count < 40 else 0.3,
@@ -99,9 +126,9 @@ def _draw_points(
         for own in findings.points
         if ((low <= own.x) & (own.x <= high)).all() and own.fun <= top
     ]
-    for kind in _COLOURS:
+    for kind in COLOURS:
         if places := [(*own.x, own.fun)[:columns] for own in inside if own.kind == kind]:
-            axes.plot(*np.array(places).T, zorder=10, **_mark(kind, len(inside)))
+            axes.plot(*np.array(places).T, zorder=10, **mark(kind, len(inside)))
 
 
 def _draw_curve(axes: Axes, problem: Problem, findings: Findings, low: Array, high: Array) -> None:

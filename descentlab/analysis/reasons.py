@@ -1,0 +1,178 @@
+"""The rules by name, and the one place that turns a proof into words.
+
+A rule always reasons about a minimum. For the mirror image −f, the words in braces turn round, so
+that every sentence is about f itself. Other fields are the proof's evidence.
+"""
+
+from collections.abc import Iterator, Mapping
+from enum import Enum
+from types import MappingProxyType
+from typing import Any, NamedTuple
+
+from ..core.mirror import WORDS
+from ..wording import listed
+
+_WORDS = WORDS | {
+    "convex": ("convex", "concave"),
+    "concave": ("concave", "convex"),
+    "inf": ("inf", "-inf"),
+    "minus_inf": ("-inf", "inf"),
+    "above": ("above", "below"),
+    "least": ("least", "greatest"),
+    "at_least": ("at least", "at most"),
+    "H": ("H", "-H"),
+    "coercive": ("coercive", "goes to -inf far away"),
+}
+
+
+class Written(NamedTuple):
+    text: str
+    latex: str
+
+
+class Rule(Enum):
+    # The steps of solving g = 0.
+    EQUATIONS = "g = 0 means {equations}"
+    CASE = "Case {equation}:"
+    SUBSTITUTE = "Putting {equation} leaves {equations}"
+    SOLVED = "So {equation}"
+    EACH_TERM = "No term of {sum} is negative, so each is 0"
+    ROOTS = "The real roots are {roots}"
+    NO_ROOT = "That has no real solution in the domain"
+    GROEBNER = "A Groebner basis gives {count} in the domain"
+    FREE = "Nothing more is needed, so {variables} can be anything in the domain"
+    BISECTION = "Bisection in interval arithmetic finds {count}{where}"
+    UNSOLVED = "That could not be solved exactly"
+    ONLY_ONE = "f is {convex}, and H is definite at this point, so there is no other"
+    IN_PART = "In {variables}:"
+    LIKEWISE = "In {variables}: the same, with the names changed"
+    CHANGE = "Put {forms}. Then f is {inner}"
+    OUTER = "f is a strictly {monotone} function of {inner}, and has the same stationary points"
+    NOT_SMOOTH = "f may have a derivative where {equation}, which was not examined"
+
+    # The kind of a stationary point.
+    DEFINITE = "H is {positive} definite"
+    INDEFINITE = "H is indefinite"
+    NO_TEST = "no test of higher order decides"
+    EVEN_ORDER = "the first derivative that is not zero has order {order}, and is {positive}"
+    ODD_ORDER = (
+        "the first derivative that is not zero has order {order}, which is odd: this is an "
+        "inflection"
+    )
+    AT_BOUND = "{subject} is {at_least} {bound} everywhere, with equality here"
+    CONVEX_STATIONARY = "a stationary point of a {convex} function is a global {minimum}"
+    ODD_FORM = "the leading Taylor form, {form}, has odd degree, and so takes both signs"
+    DEFINITE_FORM = "the leading Taylor form, {form}, is {positive} definite"
+    VALLEY_SADDLE = (
+        "along its valley, a step of {curve} changes it as {change}, so it takes both signs"
+    )
+    VALLEY = "along its valley, a step of {curve} changes it as {change}, the same way as across"
+    TWO_CURVES = "for small {t} > 0 a step of {up} raises it, and one of {down} lowers it"
+    MIXED_PARTS = "it rises along {up}, and falls along {down}"
+    ONE_PART = "in {variables}, {reason}"
+
+    # Convexity.
+    LINEAR = "it is linear"
+    POSITIVE_MINORS = "H is constant, and the leading minors of {H}, {minors}, are all positive"
+    CONSTANT_HESSIAN = (
+        "H is constant, and of the principal minors of {H}, {minors}, none is negative"
+    )
+    MINORS = "the principal minors of {H} are {minors}, and none is negative anywhere"
+    MANY_MINORS = "no principal minor of {H} is negative anywhere"
+    SECOND_DERIVATIVE = "its second derivative, {second}, is nowhere {negative}"
+    CONVEX_SUM = "it is a sum of {convex} terms"
+    TERM = "{subject}: {reason}"
+    OF_AFFINE = "it is the {convex} function {outer} of the affine {u} = {inner}"
+    OF_CONVEX = "it is the {convex}, {monotone} function {outer} of {u} = {inner}, which is {shape}"
+    LOG_SUM_EXP = "it is a multiple of a log-sum-exp of convex functions"
+    NORM = "it is a multiple of the length of an affine function"
+    NEGATIVE_CURVATURE = "H has the eigenvalue {eigenvalue} at {place}"
+    NO_MINIMUM = "the stationary point {place} is no {minimum}"
+    DOMAIN_GAP = "its domain is not convex: it lacks a point between {one} and {other}"
+
+    # Growth.
+    FALLS_ALONG = "f goes to {minus_inf} along {curve}, as {t} -> inf"
+    LEVEL_ALONG = "f stays {below} a fixed bound along {curve}, as {t} -> inf"
+    TERM_BY_TERM = "term by term, it is {at_least} {bound}"
+    CONSTANT = "it is constant"
+    LEADING_TERMS = "its leading terms, {leading}, are {positive} definite and outgrow the rest"
+    LEADING_AND_BOUNDED = (
+        "{leading} is {positive} definite and outgrows the other powers, and the rest, {rest}, is "
+        "{at_least} {bound}"
+    )
+    CONTINUOUS_COERCIVE = "it is continuous and {coercive}"
+    RISES_AT_INFINITY = "it goes to {inf} wherever {variable} can go to infinity"
+    BOUNDED_AT_ENDS = "it is continuous, and bounded {below} towards each end of its domain"
+    RISES_AT_ENDS = "it is continuous, and goes to {inf} towards each end of its domain"
+    PERIODIC = "it is continuous and periodic"
+    DECAYS = "it is continuous, and tends to {limit} far away"
+    SQUARE = "completing the square in {variable} leaves {rest}, for which {reason}"
+    CONFINED = "{below} any level, {forms} are bounded, and so are all the variables"
+    SINGLE_MINIMISER = "it is {convex}, with a single {minimiser}"
+    HAS_LEAST = "it has a global {minimum}"
+    PARTS = "it is a sum of parts in separate variables"
+    IN_NEW_VARIABLES = "with {forms}, {reason}"
+    THROUGH_OUTER = "it is a strictly {monotone} function of {inner}, for which {reason}"
+    BOUNDED_OUTER = "it is {outer} at {u} = {inner}, and that is always {above} {bound}"
+
+    # The global minimum.
+    UNBOUNDED = "it is unbounded {below}"
+    REACHES_BOUND = "it reaches its bound {bound}"
+    LOWEST_STATIONARY = "{reason}, so the {lowest} stationary point is global"
+    BELOW_LIMITS = "the {lowest} stationary point is no {higher} than its limits far away"
+    ENDS = "that is the {least} of its values at the stationary points and towards the ends, {ends}"
+    ONLY_APPROACHED = (
+        "it comes ever nearer to {bound} towards an end of its domain, but never reaches it"
+    )
+    NO_LOCAL = "a global {minimum} would be a local one, and there is none"
+    LOWER_ELSEWHERE = "it is {lower} at {place} than at any stationary point"
+    SIGN_TEST = "a cylindrical decomposition shows that it is never {below} {bound}"
+    PART_HAS_NONE = "its part in {variables} has none: {reason}"
+
+    # Strict and strong convexity, and the Lipschitz constant.
+    NOT_CONVEX = "it is not convex"
+    STRONGLY = "it is strongly convex"
+    NO_LINE = "it is convex and analytic, and is linear along no direction"
+    LINEAR_ALONG = "it is linear along {direction}"
+    EIGENVALUES = "H is constant, with the eigenvalues {eigenvalues}"
+    EXTREME_SECOND = "that is the {bound} of {what}"
+    SINGULAR_AT = "H is singular at {place}"
+    HESSIAN_GROWS = "{entry}, an entry of H, is unbounded"
+    GERSHGORIN = "Gershgorin's circles for H stay within that"
+
+    CONTRADICTED = "a numerical check contradicted the rule's answer; please report this"
+
+
+class Proof(NamedTuple):
+    """A rule with its evidence: text, written mathematics, lists of those, or further proofs."""
+
+    rule: Rule
+    evidence: Mapping[str, Any] = MappingProxyType({})
+    mirrored: bool = False  # The rule was applied to the negative of what the evidence shows.
+    parts: tuple["Proof", ...] = ()  # Each gets a line of its own, underneath.
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Proof, (self.rule, dict(self.evidence), self.mirrored, self.parts)
+
+
+def words(proof: Proof, typeset: bool = False) -> str:
+    def worded(value: Any) -> str:
+        if isinstance(value, Proof):
+            return words(value, typeset)
+        if isinstance(value, Written):
+            return f"${value.latex}$" if typeset else value.text
+        return listed(map(worded, value)) if isinstance(value, list) else str(value)
+
+    fields = {word: forms[proof.mirrored] for word, forms in _WORDS.items()}
+    fields |= {name: worded(value) for name, value in proof.evidence.items()}
+    return proof.rule.value.format_map(fields)
+
+
+def lines_under(proof: Proof, typeset: bool = False) -> Iterator[tuple[int, str]]:
+    """The proof's parts, and those of the proofs in its evidence, with their depths."""
+    for inner in proof.evidence.values():
+        if isinstance(inner, Proof):
+            yield from lines_under(inner, typeset)
+    for part in proof.parts:
+        yield 0, words(part, typeset)
+        yield from ((depth + 1, line) for depth, line in lines_under(part, typeset))

@@ -1,0 +1,55 @@
+"""Numbers as they were meant, for the proofs: 1/3 and pi/2, and not their nearest floats."""
+
+import math
+from collections.abc import Mapping
+from fractions import Fraction
+
+from .tree import Node
+
+_LONGEST_DECIMAL = 14  # A number with more digits than this was rounded from something else,
+_SHORT_DENOMINATOR = 10**6  # which is taken to be a fraction, if a short one is
+_ROUNDING = 1e-13  # this near.
+_PI_DENOMINATOR = 360
+
+
+def fraction_tree(value: Fraction, column: int = 1) -> Node:
+    top, bottom = (Node("number", column, str(part)) for part in value.as_integer_ratio())
+    if value.denominator == 1:
+        return top
+    return Node("product", column, "", (top, Node("reciprocal", column, "", (bottom,))))
+
+
+def _is_rounded(text: str) -> bool:
+    return (
+        not text.lstrip("-").isdigit()
+        and len(text.strip("-0.").partition("e")[0]) > _LONGEST_DECIMAL
+    )
+
+
+def exact_tree(node: Node, sources: Mapping[float, Node], typed: str) -> Node:
+    """`sources` holds the trees that parameters' values were rounded from."""
+    if node.kind != "number":
+        return node._replace(children=tuple(exact_tree(c, sources, typed) for c in node.children))
+    if not _is_rounded(node.text) or node.text in typed:
+        return node
+    if source := sources.get(float(node.text)):
+        return source
+    exact = Fraction(node.text)
+    short = exact.limit_denominator(_SHORT_DENOMINATOR)
+    return (
+        fraction_tree(short, node.column) if abs(short - exact) <= _ROUNDING * abs(exact) else node
+    )
+
+
+def exact_number(value: float) -> Node:
+    """For a float from Python, which may stand for a fraction or for a multiple of π."""
+    node, share = (
+        Node("number", 1, repr(value)),
+        Fraction(value / math.pi).limit_denominator(_PI_DENOMINATOR),
+    )
+    if (
+        _is_rounded(node.text)
+        and abs(float(share) * math.pi - value) <= 2 * math.ulp(value) < 1e-12
+    ):
+        return Node("product", 1, "", (fraction_tree(share), Node("constant", 1, "pi")))
+    return exact_tree(node, {}, "")

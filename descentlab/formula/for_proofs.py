@@ -1,0 +1,60 @@
+"""What `analyse` reads beside a formula: exact points, a domain, and one free parameter."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from .exact import exact_tree
+from .limits import FormulaError
+from .reading.arrays import vector
+from .reading.inequalities import Inequality, inequalities
+from .reading.parameters import checked_name
+from .reading.steps import Reading, constant, read_part
+from .tree import Node, walk
+
+# The value under which a free parameter passes through the reader. No one would type it.
+_PLACEHOLDER = 0.6180339887011113
+
+
+def exact_vector(text: str) -> list[Node]:
+    sources: dict[float, Node] = {}
+    return [sources[value] for value in vector(text, lambda entry: constant(entry, sources))]
+
+
+def free_parameter(name: str, let: Mapping[str, Any] | None) -> tuple[str, dict[str, Any]]:
+    """Its plain name, and the values to read the formula with."""
+    if not isinstance(name, str) or len(re.split(r"[\s,;]+", name.strip())) > 1:
+        raise ValueError("only one parameter can be left free; give the others values with --let")
+    if (name := checked_name(name)) in map(checked_name, let or {}):
+        raise ValueError(f"{name} cannot both be free and have a value from --let")
+    return name, {**(let or {}), name: _PLACEHOLDER}
+
+
+def tree_for_proofs(reading: Reading, typed: str, parameter: str | None) -> Node:
+    free = {} if parameter is None else {_PLACEHOLDER: Node("variable", 1, parameter)}
+    tree = exact_tree(reading.tree, {**reading.sources, **free}, typed)
+    if parameter and all(node.text != parameter for node in walk(tree)):
+        raise ValueError(f"the formula does not depend on a parameter {parameter}")
+    return tree
+
+
+def stated_domain(
+    text: str, let: Mapping[str, Any] | None, variables: Sequence[str]
+) -> list[Inequality]:
+    def side(part: str) -> Node:
+        try:
+            reading = read_part(part, let)
+        except FormulaError as error:
+            raise ValueError(f"in the domain, {part.strip()!r:.40}: {error.cause}") from None
+        for stray in sorted(set(reading.variables) - set(variables)):
+            raise ValueError(
+                f"the domain names {stray}, but the variables are {', '.join(variables)}"
+            )
+        return exact_tree(reading.tree, reading.sources, part)
+
+    found = inequalities(text, side)
+    if len(variables) > 1 and not all(own.is_strict for own in found):
+        raise ValueError(
+            "constraints are not supported: with several variables a domain takes only < and >"
+        )
+    return found
