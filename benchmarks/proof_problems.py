@@ -30,7 +30,7 @@ _NAMES = ["xyz", "xyz", "tsk", "uvw", "stu", "zwk", "kmt"]
 # Each with its limits at −∞ and at ∞.
 _OUTERS: dict[str, tuple[Callable[[Expr], Expr], float, float]] = {
     "exp": (lambda w: sympy.exp(w / 50), 0, math.inf),
-    "atan": (sympy.atan, -math.pi / 2, math.pi / 2),
+    "atan": (lambda w: sympy.atan(w, evaluate=False), -math.pi / 2, math.pi / 2),
     "sinh": (lambda w: sympy.sinh(w / 50), -math.inf, math.inf),
     "cubic": (lambda w: w**3 + w, -math.inf, math.inf),
     "softplus": (lambda w: log(1 + sympy.exp(w / 50)), 0, math.inf),

@@ -4,6 +4,7 @@ import pytest
 import sympy
 
 from descentlab.analysis import (
+    bounds,
     convexity,
     curvature,
     direct,
@@ -52,7 +53,8 @@ UNSOUND = {
     ),
     "the domain is ignored": (
         "x^3 - 3x + ln(x) - ln(x)",
-        (points.Point, "is_surely_in", lambda *_: True),
+        (points.Point, "is_in", lambda *_: True),
+        (bounds, "is_never_zero", lambda *_: False),
         lambda found: len(found.points) == 2,
     ),
     "an inflection is a minimum": (

@@ -193,7 +193,6 @@ def test_names_that_only_look_like_notation(text, variables):
         (r"\max(x, y)", {}, "not smooth"),
         (r"\left| x \right| + y", {}, "not smooth"),
         (r"2\frac{1}{2}x y", {}, r"2\*1/2 or 2 \+ 1/2"),
-        (r"(x - \bar{x})^2", {}, "x or another variable"),
     ],
 )
 def test_refusals(text, let, cause):
@@ -217,11 +216,11 @@ def test_a_sum_to_n_needs_a_start():
     [
         (r"\sum_{i=1}^{10^{30}} (x - i)^2", {}),
         (r"\sum_{i=1}^{999} \sum_{j=1}^{999} \sum_{k=1}^{999} x^2", {}),
-        (r"\sum_{i=1}^{9000} (" + "sin(x) + " * 300 + "x)", {}),
+        (r"\sum_{i=1}^{10^7} (" + "sin(x) + " * 300 + "x)", {}),
         (r"\sum_{i=1}^{101} x_i^2", {}),
         (r"f(x) = x_1 + x_{99999999999}", {}),
         (r"\prod_{i=1}^{5000} (x - i)", {}),
-        ("x'Qx", {"Q": np.eye(51)}),
+        ("x'Qx", {"Q": np.eye(101)}),
         ("x'Q Q Q Q Q Q Q Q Q x", {"Q": np.eye(40)}),
         (r"\sum_{i=1}^2 " * 200 + "x", {}),
         (r"\frac{1}{" * 300 + "x" + "}" * 300, {}),

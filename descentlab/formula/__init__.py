@@ -1,4 +1,21 @@
-"""Functions typed as formulas. The text is parsed against a fixed grammar and never executed."""
+"""Functions typed as formulas. The text is parsed against a fixed grammar and never executed.
+
+The language is chosen once. Code is read by its own grammar, and mathematics by ours. Both give one
+tree of scalar operations, in which a long sum over data stays folded. SymPy differentiates that
+tree, and plain Python or NumPy code is generated to evaluate it.
+
+reading/          mathematics, from the text to a parsed tree; `steps.py` is the way in
+code/             Python, MATLAB and the Wolfram Language
+expanding/        vectors, matrices and sums, as blocks of scalar trees
+differentiating/  exact derivatives; `over_rows.py` for sums over data
+evaluating/       the generated code, and its fallback in high precision
+tree.py           the tree, and how it reads back
+rows.py           folded sums over data
+exact.py          numbers as they were meant, such as 1/3
+for_proofs.py     what `analyse` reads beside the formula
+vocabulary.py     the functions and constants
+limits.py         how large a formula may be, and its errors
+"""
 
 import warnings
 from collections.abc import Callable, Mapping
@@ -17,6 +34,7 @@ from .reading.arrays import vector
 from .reading.inequalities import Inequality
 from .reading.steps import Reading, read
 from .reading.steps import constant as read_number
+from .rows import has_totals
 from .tree import Node
 from .vocabulary import internal_name
 
@@ -55,7 +73,8 @@ class Formula(Problem):
     def exact(self) -> ExactFunctions | None:
         from .evaluating.rational import compile_exact
 
-        return compile_exact(self.reading.tree, self.variables)
+        tree = self.reading.tree
+        return None if has_totals(tree) else compile_exact(tree, self.variables)
 
 
 def from_formula(
@@ -78,8 +97,10 @@ def from_formula(
         reading = read(text, let, size)
         import_extra("sympy", "formula", "Differentiating a formula")
         from .differentiating.calculus import Calculus
+        from .differentiating.over_rows import CalculusOverRows
 
-        calculus = Calculus(reading.tree, reading.variables)
+        kind = CalculusOverRows if has_totals(reading.tree) else Calculus
+        calculus: Any = kind(reading.tree, reading.variables)
     except FormulaError as error:
         raise FormulaError(error.cause, error.column, text) from None
     except RecursionError:
@@ -103,7 +124,7 @@ def from_formula(
     except ValueError as error:
         too_short = len(reading.variables) > (size or 0)
         hint = ". If one is a parameter, give it a value with --let (let= in Python)" * too_short
-        raise ValueError(f"{error}{hint}") from None
+        raise FormulaError(f"{error}{hint}") from None
 
 
 def formula_of_size(text: str, let: Mapping[str, Any] | None, usual_size: int) -> Formula:

@@ -10,6 +10,7 @@ from .reading.arrays import vector
 from .reading.inequalities import Inequality, inequalities
 from .reading.parameters import checked_name
 from .reading.steps import Reading, constant, read_part
+from .rows import written_out
 from .tree import Node, walk
 
 # The value under which a free parameter passes through the reader. No one would type it.
@@ -32,7 +33,7 @@ def free_parameter(name: str, let: Mapping[str, Any] | None) -> tuple[str, dict[
 
 def tree_for_proofs(reading: Reading, typed: str, parameter: str | None) -> Node:
     free = {} if parameter is None else {_PLACEHOLDER: Node("variable", 1, parameter)}
-    tree = exact_tree(reading.tree, {**reading.sources, **free}, typed)
+    tree = exact_tree(written_out(reading.tree, "analyse"), {**reading.sources, **free}, typed)
     if parameter and all(node.text != parameter for node in walk(tree)):
         raise ValueError(f"the formula does not depend on a parameter {parameter}")
     return tree

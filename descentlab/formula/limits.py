@@ -6,9 +6,12 @@ MAX_LENGTH = 4_000
 MAX_NESTING = 30
 MAX_VARIABLES = 100
 MAX_EXPONENT = 1_000
-MAX_TERMS = 10_000  # Of all sums and products together.
+MAX_TERMS = 10_000  # Of all the sums and products that are written out.
 MAX_EXPANDED_SIZE = 100_000  # Operations, once sums and matrix products are written out.
-MAX_ENTRIES = 2_500  # Of one vector or matrix.
+MAX_ENTRIES = 20_000_000  # Of one vector or matrix.
+MAX_ROWS = 1_000_000  # Of a sum over data, which is evaluated on arrays,
+MAX_UNFOLDED = 32  # if it has more than this many.
+MAX_ROW_OPERATIONS = 2_000_000_000
 MAX_HESSIAN_SIZE = 500_000  # Operations, as `tree.hessian_size` estimates them.
 
 NOT_SMOOTH_CAUSE = (

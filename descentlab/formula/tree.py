@@ -2,24 +2,39 @@
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
+from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 from .limits import MAX_EXPONENT, FormulaError
 from .vocabulary import WITH_MATH, internal_name
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """The values of a column of data."""
+
+    values: Any
+    of_loop: bool = False  # It varies with the index of a loop that is still being read.
 
 
 class Node(NamedTuple):
     """A formula, or a part of one.
 
     Written out, `kind` is number, constant, variable, sum, product, negative, reciprocal, power,
-    call or odd-root. As parsed it may also be ∑, ∏, size (a limit left out), entry, root,
-    transpose, dotted (a factor after ·), norm, abs, matrix, row, or ... for dots.
+    call or odd-root; or total or column, as `rows.py` explains. As parsed it may also be ∑, ∏,
+    size (a limit left out), entry, root, transpose, dotted (a factor after ·), norm, abs, matrix,
+    row, or ... for dots.
     """
 
     kind: str
     column: int
     text: str = ""
     children: tuple["Node", ...] = ()
+    rows: Any = None  # The `Rows` of a column.
+
+
+def number(value: float, column: int) -> Node:
+    return Node("number", column, f"{value:.0f}" if value % 1 == 0 else repr(float(value)))
 
 
 def walk(node: Node) -> Iterator[Node]:
@@ -72,7 +87,8 @@ def render(node: Node, binding: int = 0) -> str:
             text = f"[{'; '.join(', '.join(map(render, row.children)) for row in children)}]"
         case _:
             text = node.text
-    return f"({text})" if _BINDING.get(node.kind, _TIGHTEST) < binding else text
+    kind = "negative" if node.kind == "number" and text[0] == "-" else node.kind
+    return f"({text})" if _BINDING.get(kind, _TIGHTEST) < binding else text
 
 
 def _later_factor(factor: Node) -> str:
@@ -92,7 +108,7 @@ def check_constants(node: Node) -> float | None:
     if node.kind == "power" and values[1] is not None:
         check_exponent(values[1], node.children[1].column)
     numbers = [value for value in values if value is not None]
-    if node.kind == "variable" or len(numbers) < len(values):
+    if node.kind in ("variable", "column", "total") or len(numbers) < len(values):
         return None
     try:
         value = _fold(node, numbers)
@@ -151,7 +167,9 @@ def hessian_size(root: Node) -> int:
         parts = [part for child in node.children if (part := measure(child))[0]]
         names = set[str]().union(*(names for names, _ in parts))
         factors = max((factors for _, factors in parts), default=0)
-        linear = node.kind in ("sum", "negative") or (node.kind == "product" and len(parts) == 1)
+        linear = node.kind in ("sum", "negative", "total") or (
+            node.kind == "product" and len(parts) == 1
+        )
         if not linear:
             factors += len(parts)
             total += sum(len(names) for names, _ in parts) ** 2 * factors

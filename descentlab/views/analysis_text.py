@@ -263,7 +263,8 @@ class _Writer:
     def constant(self, name: str, constant: Constant) -> str:
         assert constant.value and constant.exists.proof
         best = "" if constant.is_best else ", a bound that may not be the best"
-        return f"{name} = {self.number(constant.value)}{best} ({words(constant.exists.proof, self.typeset)})"
+        reason = words(constant.exists.proof, self.typeset)
+        return f"{name} = {self.number(constant.value)}{best} ({reason})"
 
     def curvature(self) -> Iterator[str]:
         strictly, strong, lipschitz, best_step = self.findings.curvature

@@ -25,7 +25,7 @@ def _hypot(*terms: Any) -> Any:
     return reduce(np.hypot, terms, 0.0)
 
 
-def _compiled(
+def compiled_on_arrays(
     expressions: Sequence[Any], variables: Sequence[Any], tested: bool
 ) -> Callable[..., Any]:
     space = {"__builtins__": {}, **WITH_NUMPY, "hypot": _hypot, "whole_power": _whole_power}
@@ -39,8 +39,10 @@ def compile_batch(
     value: Any, gradient: Sequence[Any], hessian: Sequence[Any], variables: Sequence[Any]
 ) -> Batch:
     """A Hessian that has lost nearly all its digits would pass for singular, so it is mended."""
-    value_at, gradient_at = (_compiled(own, variables, False) for own in ([value], gradient))
-    entries_at = [_compiled([entry], variables, True) for entry in hessian]
+    value_at, gradient_at = (
+        compiled_on_arrays(own, variables, False) for own in ([value], gradient)
+    )
+    entries_at = [compiled_on_arrays([entry], variables, True) for entry in hessian]
 
     def hessian_at(*x: Array) -> tuple[Array, ...]:
         return tuple(_mended(*own, variables, x) for own in zip(hessian, entries_at, strict=True))

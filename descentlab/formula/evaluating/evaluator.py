@@ -130,7 +130,7 @@ def compile_values(
     quick, careful = (space["evaluate"] for space in spaces)
     size, names = len(variables), ", ".join(map(str, variables))
     polynomial = all(map(program.hazards.is_polynomial, expressions))
-    mended = Mender(expressions, variables, list(program.tests))
+    fallback = HighPrecisionFallback(expressions, variables, list(program.tests))
 
     def values(x: ArrayLike) -> Any:
         point = np.asarray(x, float)
@@ -146,12 +146,12 @@ def compile_values(
             with np.errstate(all="ignore"):
                 found, failed = careful(*point)
             found = tuple(map(float, found))
-        return found if polynomial else mended(point.tolist(), found, failed)
+        return found if polynomial else fallback(point.tolist(), found, failed)
 
     return values
 
 
-class Mender:
+class HighPrecisionFallback:
     """Replaces those values that are not finite, or that depend on a failed test."""
 
     def __init__(self, expressions: Sequence[Any], variables: Sequence[Any], tested: Any) -> None:

@@ -1,21 +1,33 @@
 """Writes sums, parameters and matrix forms out, as a tree of numbers and scalar variables."""
 
 from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any
 
 import numpy as np
 
 from ...core.vocabulary import Array
-from ..limits import MAX_TERMS, NOT_SMOOTH_CAUSE, FormulaError, how_to_set, over_limit
-from ..tree import Node, check_constants, render, walk
+from .. import rows
+from ..limits import (
+    MAX_ROWS,
+    MAX_TERMS,
+    MAX_UNFOLDED,
+    NOT_SMOOTH_CAUSE,
+    FormulaError,
+    how_to_set,
+    over_limit,
+)
+from ..tree import Node, check_constants, number, render, walk
 from . import blocks
-from .blocks import Block, number
+from .blocks import Block, NotByRows
 
-Indices = Mapping[str, int]
+Indices = Mapping[str, Node]  # A number or, in a sum over data, a column of all its values.
+_SURELY = 2  # The inner sums of the first term may be twice as long as the average.
 _SERIES = {"∑": "sum", "∏": "product"}
 
 
-def _scalar(node: Node) -> Block:
-    return Block([[node]])
+def _scalar(node: Node, size: int = 1) -> Block:
+    return blocks.single(node, (1, 1), size)
 
 
 class Expansion:
@@ -33,37 +45,29 @@ class Expansion:
 
     def formula(self, root: Node) -> Node:
         self._bound = {node.text for node in walk(root) if node.kind in _SERIES}
-        self._count_terms(root, {}, MAX_TERMS)
-        return self._number(root, {}, "the function").rows[0][0]
-
-    def _count_terms(self, node: Node, indices: Indices, room: int) -> int:
-        """The room left after this node's terms. Nothing is written out to find that."""
-        if node.kind not in _SERIES:
-            for child in node.children:
-                room = self._count_terms(child, indices, room)
-            return room
-        span = self._span(node, indices)
-        if (room := room - max(span.stop - span.start, 0)) < 0:
-            raise over_limit("the terms of the sums and products", MAX_TERMS, node.column)
-        for limit in node.children[1:]:
-            room = self._count_terms(limit, indices, room)
-        if inner := _outermost_series(node.children[0]):
-            for value in span:
-                for series in inner:
-                    room = self._count_terms(series, {**indices, node.text: value}, room - 1)
-        return room
+        self._room = MAX_TERMS
+        return self._number(root, {}, "the function").node
 
     def _span(self, node: Node, indices: Indices) -> range:
         first, last = (self._whole(limit, indices, "a limit") for limit in node.children[1:])
         return range(first, last + 1)
 
     def _whole(self, node: Node, indices: Indices, what: str) -> int:
+        if np.ndim(value := self._wholes(node, indices, what)):
+            raise NotByRows
+        return int(value)
+
+    def _wholes(self, node: Node, indices: Indices, what: str) -> Any:
+        """One whole number or, in a sum over data, one for each row."""
         if _outermost_series(node):
             raise FormulaError(f"{what} cannot hold a sum", node.column)
-        written = self._number(node, indices, what).rows[0][0]
-        if (value := check_constants(written)) is None:
-            name = next(part.text for part in walk(written) if part.kind == "variable")
+        written = self._number(node, indices, what).node
+        for name in (part.text for part in walk(written) if part.kind == "variable"):
             raise FormulaError(f"{name} is in {what}, so {how_to_set(name)}", node.column)
+        if (value := check_constants(written)) is None:
+            if np.any((values := rows.values_of(written)) % 1):
+                raise NotByRows
+            return values.astype(int)
         if value % 1:
             cause = f"{what} must be a whole number, but {render(node):.60} is {value:g}"
             raise FormulaError(cause, node.column)
@@ -98,7 +102,11 @@ class Expansion:
             case "dotted":
                 return self._block(children[0], indices)
             case "transpose":
-                return self._block(children[0], indices).transposed()
+                inner = self._block(children[0], indices)
+                if node.text == "inner" and min(inner.shape) > 1:
+                    cause = f"an inner product takes vectors, but this is {inner.described}"
+                    raise FormulaError(cause, column)
+                return inner.transposed()
             case "norm":
                 return blocks.entrywise(
                     Node("call", column, "sqrt"), [self._squared(node, indices)]
@@ -126,7 +134,7 @@ class Expansion:
     def _named(self, node: Node, indices: Indices) -> Block:
         name, column = node.text, node.column
         if name in indices:
-            return _scalar(number(indices[name], column))
+            return _scalar(indices[name])
         if name in self._bound and name not in self.sizes:
             remedy = "a sum ends at the next + or -, so put its terms in brackets"
             raise FormulaError(f"the index {name} is used outside its sum; {remedy}", column)
@@ -137,7 +145,8 @@ class Expansion:
         if name == self.vector:
             length = self._known_length(f"the length of {name}", "n", column)
             self.uses_whole_vector = True
-            return Block([[node._replace(text=f"{name}{k + 1}")] for k in range(length)])
+            entries = (node._replace(text=f"{name}{k + 1}") for k in range(length))
+            return Block(blocks.filled((length, 1), entries))
         stem = name.rstrip("0123456789")
         if stem in self.values and self.values[stem].size > 1:
             digits = name.removeprefix(stem)
@@ -152,39 +161,71 @@ class Expansion:
             is_matrix = name in self.values and min(self.values[name].shape) > 1
             if len(factors) == 2 and (is_matrix or all(f.text in indices for f in factors)):
                 subscripts = factors
-        at = [self._whole(subscript, indices, "a subscript") for subscript in subscripts]
+        at = [self._wholes(subscript, indices, "a subscript") for subscript in subscripts]
         if name in self.values:
             return self._part(name, at, node.column)
+        if any(map(np.ndim, at)):
+            raise NotByRows
         if len(at) > 1:
             raise FormulaError(f"{name} is a matrix, so {how_to_set(name)}", node.column)
         if at[0] < 0:
             raise FormulaError(f"{render(node):.60} has the subscript {at[0]}", node.column)
         return self._named(Node("variable", node.column, f"{name}{at[0]}"), {})
 
-    def _part(self, name: str, at: list[int], column: int) -> Block:
+    def _part(self, name: str, at: list[Any], column: int) -> Block:
         """An entry, counting from 1. One subscript of a matrix gives that row, as a vector."""
         array = self.values[name]
         indexed = array.ravel() if len(at) == 1 and min(array.shape) == 1 else array
-        if len(at) > 2 or not all(1 <= k <= n for k, n in zip(at, indexed.shape, strict=False)):
-            shape = "{}x{}".format(*array.shape)
-            raise FormulaError(f"{name} is {shape}, so it has no entry {at}", column)
-        return blocks.from_array(indexed[tuple(k - 1 for k in at)].reshape(-1, 1), column)
+        for place in (np.min, np.max):
+            ends = [int(place(k)) for k in at]
+            if len(at) > 2 or not all(
+                1 <= k <= n for k, n in zip(ends, indexed.shape, strict=False)
+            ):
+                shape = "{}x{}".format(*array.shape)
+                raise FormulaError(f"{name} is {shape}, so it has no entry {ends}", column)
+        found = indexed[tuple(k - 1 for k in at)]
+        if not any(map(np.ndim, at)):
+            return blocks.from_array(found.reshape(-1, 1), column)
+        columns = [
+            rows.column(own, column, of_loop=True) for own in found.reshape(len(found), -1).T
+        ]
+        return Block(blocks.filled((len(columns), 1), columns))
 
     def _series(self, node: Node, indices: Indices) -> Block:
-        body, span = node.children[0], self._span(node, indices)
-        if not span:
-            return _scalar(number(node.kind == "∏", node.column))
+        body, span, column = node.children[0], self._span(node, indices), node.column
+        count = max(span.stop - span.start, 0)
+        if not count:
+            return _scalar(number(node.kind == "∏", column))
+        is_outermost = all(index.kind == "number" for index in indices.values())
+        if node.kind == "∑" and MAX_UNFOLDED < count <= MAX_ROWS and is_outermost:
+            room, index = (
+                self._room,
+                rows.column(np.arange(span.start, span.stop, 1.0), column, True),
+            )
+            with suppress(NotByRows):
+                term = self._block(body, {**indices, node.text: index})
+                return blocks.reduced("sum", blocks.over_loop(term, count), 0, column)
+            self._room = room
+        self._use_room(count, column)
         terms = []
         for value in span:
-            inner = {**indices, node.text: value}
+            inner, room = {**indices, node.text: number(value, column)}, self._room
+            is_sum = node.kind == "∑"
             terms.append(
-                self._block(body, inner)
-                if node.kind == "∑"
-                else self._number(body, inner, "a factor")
+                self._block(body, inner) if is_sum else self._number(body, inner, "a factor")
             )
-            if len(terms) == 1:  # The rest are as large, so refuse now and not after them all.
-                blocks.require_room(terms[0].shape, len(span) * terms[0].size, node.column)
-        return blocks.entrywise(Node(_SERIES[node.kind], node.column), terms)
+            if (
+                len(terms) == 1
+            ):  # The rest are about as large, so refuse now and not after them all.
+                if (room - self._room) * (count - 1) > _SURELY * self._room:
+                    self._use_room(MAX_TERMS + 1, column)
+                blocks.require_room(terms[0].entries.shape, count * terms[0].size, column)
+        return blocks.entrywise(Node(_SERIES[node.kind], column), terms)
+
+    def _use_room(self, terms: int, column: int) -> None:
+        self._room -= terms
+        if self._room < 0:
+            raise over_limit("the terms of the sums and products", MAX_TERMS, column)
 
     def _product(self, node: Node, indices: Indices) -> Block:
         factors = node.children
@@ -201,7 +242,9 @@ class Expansion:
     def _power(self, node: Node, indices: Indices) -> Block:
         base, power = node.children
         exponent = self._number(power, indices, "an exponent")
-        even = base.kind == "abs" and (check_constants(exponent.rows[0][0]) or 1) % 2 == 0
+        if power.kind == "variable" and exponent.node.kind == "column":
+            raise NotByRows  # A whole power has a derivative at 0, which a general one lacks.
+        even = base.kind == "abs" and (check_constants(exponent.node) or 1) % 2 == 0
         if even and (inside := self._block(base.children[0], indices)).is_number:
             return blocks.entrywise(node, [inside, exponent])
         if base.kind == "norm" or even:  # Without the root, ‖v‖² is smooth at 0.
@@ -237,16 +280,17 @@ class Expansion:
                 f"a norm takes a vector, but {render(norm.children[0]):.60} is {inner.described}"
             )
             raise FormulaError(cause, norm.column)
-        return blocks.sum_of_squares(inner, norm.column)
+        squares = blocks.sum_of_squares(inner, norm.column)
+        return _scalar(squares.node, squares.size)
 
     def _matrix(self, node: Node, indices: Indices) -> Block:
-        rows = [
+        table = [
             [self._number(e, indices, "an entry") for e in row.children] for row in node.children
         ]
-        if len(set(map(len, rows))) > 1:
+        if len(set(map(len, table))) > 1:
             raise FormulaError("the rows of this matrix differ in length", node.column)
-        size = max(entry.size for row in rows for entry in row)
-        return Block([[entry.rows[0][0] for entry in row] for row in rows], size)
+        entries = blocks.filled((len(table), len(table[0])), (e.node for row in table for e in row))
+        return Block(entries, max(entry.size for row in table for entry in row))
 
 
 def _outermost_series(node: Node) -> list[Node]:

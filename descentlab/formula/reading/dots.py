@@ -81,7 +81,9 @@ def _patterns(last: Node, index: str, sizes: Collection[str]) -> Iterator[tuple[
             k for k, part in enumerate(parts) if part.kind == "number" and part.text.isdigit()
         ]
     else:
-        places = [k for k, part in enumerate(parts) if part[::2] == size[::2]]
+        places = [
+            k for k, part in enumerate(parts) if (part.kind, part.text) == (size.kind, size.text)
+        ]
     subscripts = {id(p) for part in parts if part.kind == "entry" for p in walk(part)}
     places = sorted(places, key=lambda k: id(parts[k]) not in subscripts)[:_MAX_PLACES]
     for count in range(1, len(places) + 1):
@@ -123,7 +125,9 @@ def _with_entries(node: Node) -> Node:
 
 def _term(body: Node, index: str, i: int) -> str:
     places = {
-        id(p): Node("number", p.column, str(i)) for p in walk(body) if p[::2] == ("variable", index)
+        id(p): Node("number", p.column, str(i))
+        for p in walk(body)
+        if (p.kind, p.text) == ("variable", index)
     }
     return _normal(_replaced(body, places))
 

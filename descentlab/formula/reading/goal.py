@@ -22,7 +22,7 @@ class Goal(NamedTuple):
 
 
 def split_goal(source: Source) -> tuple[Goal, Source]:
-    source = _trimmed(source)
+    source = _trimmed(source).replace(r"<([^<>=,]+),([^<>=,]+)>", "⟨", 1, ",", 2, "⟩")
     source.refuse(_CONSTRAINT, _CONSTRAINED)
     source = source.replace(r"^\w+\s*:\s*R\s*(?:\^\s*[({]?\w+[)}]?)?\s*(?:→|->)\s*R\s*[,;:]?\s*")
     goal, source = _instruction(source)

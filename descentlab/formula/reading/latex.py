@@ -4,13 +4,14 @@ import difflib
 import re
 from functools import partial
 
-from ..limits import FormulaError, ambiguous
+from ..limits import FormulaError
 from ..vocabulary import FUNCTIONS, GREEK, MORE_FUNCTIONS, NOT_SMOOTH
 from .source import Pieces, Source
 
 _END = r"(?![A-Za-z])"
 _FONTS = (
-    r"math(?:bf|rm|it|sf|bb|cal|normal)|boldsymbol|bm|pmb|vec|bar|overline|underline"
+    r"math(?:bf|rm|it|sf|bb|cal|normal)|boldsymbol|bm|pmb|vec|bar|overline|underline|hat|widehat|tilde"
+    r"|widetilde"
     r"|overrightarrow|text(?:rm|bf|it|normal)?|mbox|operatorname\*?|mathop"
 )
 _ARGUMENT = r"\{[^{}]*(?:\{[^{}]*\}[^{}]*)*\}|\\[A-Za-z]+|[^\s{}\\]"
@@ -70,7 +71,6 @@ def without_latex(source: Source) -> Source:
     if "\\" not in source.text:
         return source
     source = _without_layout(source)
-    _refuse_two_meanings(source)
     source = source.replace(rf"\\abs{_END}\s*(\{{[^{{}}]*\}})", " abs(", 1, ")")
     source = source.replace(rf"\\norm{_END}\s*({_ARGUMENT})", "‖", 1, "‖")
     for _ in range(_FONT_DEPTH):
@@ -105,17 +105,6 @@ def _without_layout(source: Source) -> Source:
     source = source.replace(r"\\(?:label|tag|hspace)\*?\{[^{}]*\}|\\(?:left|right)\.", " ")
     source = source.replace(r"\\\\|\\[\s,;:!>()\[\]]|[~&]", " ")
     return source.replace(r"\\([{}])", 1).replace(r"\\\|", "‖")
-
-
-def _refuse_two_meanings(source: Source) -> None:
-    """A bar marks a vector, unless the letter also stands without one, as beside its mean."""
-    barred = rf"\\(?:bar|overline){_END}\s*\{{?\s*([A-Za-z])\s*\}}?"
-    rest = re.sub(rf"{barred}|\\[A-Za-z]+", " ", source.text.rpartition("=")[2])
-    for found in re.finditer(barred, source.text.rpartition("=")[2]):
-        if re.search(rf"(?<![A-Za-z]){found[1]}(?![A-Za-z0-9]|\s*_)", rest):
-            column = source.column_at(source.text.rindex(found[0]))
-            remedy = "give the two different letters"
-            raise ambiguous(found[0].strip(), found[1], "another variable", column, remedy)
 
 
 def _with_braced_arguments(source: Source) -> Source:

@@ -177,7 +177,8 @@ def _read_word(
     if declared:
         listing = ", ".join(sorted(declared, key=natural_order))
         cause = f"{word} is not among the header's variables: {listing}"
-        raise FormulaError(f"{cause}. Add it there, or {how_to_set(unknown[0])}", column)
+        missing = word if stem_of(word).lower() in GREEK else unknown[0]
+        raise FormulaError(f"{cause}. Add it there, or {how_to_set(missing)}", column)
     if len(pieces) > 1 and (len(unknown) <= 1 or _shares_a_letter(word, words)):
         remedy = f"write the first, or name it in a header such as f({word}) ="
         raise ambiguous(word, _spelled_out(pieces), f"one variable named {word}", column, remedy)

@@ -12,8 +12,8 @@ from ..limits import MAX_ENTRIES, FormulaError
 from .arrays import rows
 from .names import canonical, kind_of
 
-_NAME = re.compile(r"[^\W\d_]+(?:[0-9]+|_[^\W\d_]+)?")
-_LONGEST_TEXT = 40 * MAX_ENTRIES
+_NAME = re.compile(r"[^\W\d_]+(?:[0-9]+|(?:_[^\W\d_]+)+[0-9]*)?")
+_LONGEST_TEXT = 4_000_000
 
 
 class Parameters(dict[str, Array]):
@@ -23,6 +23,7 @@ class Parameters(dict[str, Array]):
         if not isinstance(let := {} if let is None else let, Mapping):
             raise TypeError(f"let must map names to values, not {let!r:.60}")
         self.spellings: dict[str, set[str]] = {}
+        self.as_given: dict[str, Array] = {}  # With the dimensions that the caller gave.
         self._constant = constant
         for given, value in let.items():
             if (name := checked_name(given)) in self:
@@ -32,7 +33,12 @@ class Parameters(dict[str, Array]):
     def add_default(self, given: str, value: Any) -> None:
         if (name := checked_name(given)) not in self:
             self.spellings[name] = _spellings(name)
-            self |= dict.fromkeys(self.spellings[name], _checked_value(name, value, self._constant))
+            array = _checked_value(name, value, self._constant)
+            plain = array.squeeze() if isinstance(value, str) else array
+            self.as_given |= dict.fromkeys(self.spellings[name], plain)
+            self |= dict.fromkeys(
+                self.spellings[name], array if array.ndim == 2 else array.reshape(-1, 1)
+            )
 
     def is_value(self, text: str) -> bool:
         try:
@@ -76,7 +82,7 @@ def _checked_value(name: str, value: Any, constant: Callable[[str], float]) -> A
         if array.dtype.kind in "fiubO" and array.ndim <= 2 and array.size:
             array = array.astype(float)
             if np.isfinite(array).all():
-                return array if array.ndim == 2 else array.reshape(-1, 1)
+                return array
     except FormulaError:
         raise
     except (ValueError, TypeError, OverflowError):

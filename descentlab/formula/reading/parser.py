@@ -217,7 +217,8 @@ class _Parser:
                 return self.matrix(token, "\\end")
             case "⟨":
                 left = self.enclosed(token, ",")
-                return _group("product", _group("transpose", left), self.enclosed(token, "⟩"))
+                row = _group("transpose", left, text="inner")
+                return _group("product", row, self.enclosed(token, "⟩"))
             case "‖":
                 return self.norm(token)
             case "|":
@@ -291,11 +292,21 @@ class _Parser:
             function, exponent = f"arc{function}", None
         if self.ahead.kind in _CLOSER:
             node = Node("call", name.column, function, (self.atom(),))
+            self.check_next_bracket(node)
         else:
             node = Node("call", name.column, function, (self.bare_argument(function),))
             self.check_argument_end(node)
         node = _group("product", node, *factors)
         return _group("power", node, exponent) if exponent else node
+
+    def check_next_bracket(self, call: Node) -> None:
+        """Warn at ln (1 − x)(3 − y), where the argument may be the whole product."""
+        if self.ahead.kind == "(" and not self.ahead.spaced and call.children[0].kind == "sum":
+            rest = Node("variable", self.ahead.column, "(...)")
+            wide = call._replace(children=(_group("product", call.children[0], rest),))
+            self.doubt(
+                f"the {call.text} in column {call.column}", _group("product", call, rest), wide
+            )
 
     def function_exponent(self) -> Node:
         negative = self.signs()

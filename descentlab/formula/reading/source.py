@@ -15,7 +15,6 @@ _SPELLINGS = {
     **dict.fromkeys("÷∕⁄", "/"),
     **dict.fromkeys("′’", "'"),
     **dict.fromkeys("\u200b\u2061\u2062\ufeff", " "),  # Invisible, and common in pasted text.
-    **dict.fromkeys("\u0304\u0305\u20d7", ""),  # A bar or an arrow over a vector.
     "∥": "‖",
     "∣": "|",
     "⋯": "...",
@@ -23,6 +22,8 @@ _SPELLINGS = {
     "≔": "=",
     "≡": "=",
 }
+
+_VARIANTS = "ϵϑϕϱϰ"  # Each stays a letter of its own beside its usual form.
 
 # What replaces a match: new text, or the numbers of groups, which keep their columns.
 Pieces = tuple[str | int, ...]
@@ -56,16 +57,10 @@ class Source(NamedTuple):
         columns = (column for own in parts for column in own.columns)
         return Source("".join(own.text for own in parts), tuple(columns))
 
-    def wrapped(self, before: str, after: str) -> "Source":
-        return _at(before, self.column_at(0)).joined(
-            self, _at(after, self.column_at(len(self.text)))
-        )
-
     def replace_calls(
         self,
         name: str,
         *pieces: str | int,
-        change: Callable[["Source"], "Source"] | None = None,
         strict: bool = True,
     ) -> "Source":
         """Each name(a, b) as the pieces, in which a number stands for that argument.
@@ -78,7 +73,6 @@ class Source(NamedTuple):
             closing, column = source.closer_of(call.end() - 1), source.column_at(call.start())
             arguments = source.part(call.end(), closing).split()
             if len(arguments) == count and closing < len(source.text):
-                arguments = list(map(change, arguments)) if change else arguments
                 new = (_at(p, column) if isinstance(p, str) else arguments[p] for p in pieces)
                 source = source.part(0, call.start()).joined(*new, source.part(closing + 1))
             elif strict and len(arguments) > 1:
@@ -120,11 +114,12 @@ def _script(char: str) -> str:
 def plain_characters(text: str) -> Source:
     """The text with x² as x^(2), x₁ as x_1 and so on."""
     plain: list[tuple[str, int]] = []
+    variants = {char for char in _VARIANTS if unicodedata.normalize("NFKC", char) in text}
     for script, group in groupby(enumerate(text, 1), key=lambda item: _script(item[1])):
         run = [
             (_SPELLINGS.get(part, part), column)
             for column, char in group
-            for part in unicodedata.normalize("NFKC", char)
+            for part in (char if char in variants else unicodedata.normalize("NFKC", char))
         ]
         first, last = run[0][1], run[-1][1]
         if script == "<super>":

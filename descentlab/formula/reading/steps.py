@@ -6,16 +6,18 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
+from ..code import WouldNotRun, read_code
 from ..expanding.variables import Roles
 from ..limits import MAX_HESSIAN_SIZE, MAX_LENGTH, FormulaError, over_limit
 from ..tree import Node, check_constants, hessian_size, render, walk
+from .accents import without_accents
+from .borrowed import with_plain_calls, without_code_marks
 from .definitions import without_definitions
 from .dots import without_dots
 from .doubts import called_variables, lost_superscripts, with_lost_powers
 from .goal import split_goal
 from .header import split_header, vector_of
 from .latex import without_latex
-from .matlab import without_matlab
 from .names import canonical, resolve, stem_of
 from .notation import (
     SIZES,
@@ -26,11 +28,8 @@ from .notation import (
 )
 from .parameters import Parameters
 from .parser import parse
-from .programs import with_plain_calls
-from .python import without_python
-from .source import Source, plain_characters
-from .tokens import tokenize
-from .wolfram import without_wolfram
+from .source import plain_characters
+from .tokens import Token, tokenize
 
 
 class Reading(NamedTuple):
@@ -45,7 +44,7 @@ class Reading(NamedTuple):
 def read(text: str, let: Mapping[str, Any] | None, start: int | None) -> Reading:
     """`start` is the length of the start, if there is one."""
     sources: dict[float, Node] = {}
-    reading = _read(text, Parameters(let, partial(constant, sources=sources)), start)
+    reading = _in_its_language(text, Parameters(let, partial(constant, sources=sources)), start)
     if not reading.variables:
         raise FormulaError("the formula has no variable, such as x; pi and e are constants")
     if hessian_size(reading.tree) > MAX_HESSIAN_SIZE:
@@ -78,19 +77,45 @@ def constant(text: str, sources: dict[float, Node] | None = None) -> float:
     return value
 
 
-def _read(
-    text: str, parameters: Parameters, start: int | None, as_constant: bool = False
-) -> Reading:
+def _require_text(text: str) -> None:
     if len(text) > MAX_LENGTH:
         raise FormulaError(f"{len(text):,} characters are more than the limit of {MAX_LENGTH:,}")
     if not text.strip():
         raise FormulaError("the formula is empty")
-    source = _in_plain_notation(plain_characters(text), parameters)
+
+
+def _in_its_language(text: str, parameters: Parameters, start: int | None) -> Reading:
+    """Code means what it means in its language. If it would not run there, it may still be
+    mathematics with a borrowed header or brackets."""
+    _require_text(text)
+    try:
+        code = read_code(text, parameters, start)
+    except WouldNotRun as failure:
+        try:
+            return _read(text, parameters, start)
+        except FormulaError as other:
+            raise (other if failure.is_syntax else failure) from None
+    if code is None:
+        return _read(text, parameters, start)
+    check_constants(code.tree)
+    doubts = _unused(parameters, code.names)
+    return Reading(code.tree, code.variables, code.understood, code.maximise, doubts, {})
+
+
+def _read(
+    text: str, parameters: Parameters, start: int | None, as_constant: bool = False
+) -> Reading:
+    _require_text(text)
+    source, accented = without_accents(
+        without_code_marks(plain_characters(text), parameters), parameters
+    )
+    source = with_plain_calls(without_latex(source))
     if not as_constant:
         source = without_definitions(source, parameters)
     source, indices = with_plain_sums(with_plain_functions(source, parameters), parameters)
     goal, source = split_goal(source.replace(r"[·*]{2}", "**"))
     given = {*parameters, *indices, *(SIZES if indices else ())}
+    given |= {chr(code) for code, name in accented.items() if name in parameters}
     source = with_named_subscripts(source, given if indices else ())
     source = with_plain_transposes(source, parameters, parameters.has_arrays)
     tokens = [
@@ -98,6 +123,7 @@ def _read(
         for token in tokenize(source, text)
     ]
     declared, tokens = split_header(tokens)
+    declared = _with_its_letter(declared, tokens)
     declared = declared or list(dict.fromkeys(map(canonical, goal.over)))
     by_letter = (
         "\\" in text or parameters.has_arrays or indices or re.search("['‖⟨∑∏]", source.text)
@@ -111,6 +137,10 @@ def _read(
     tokens = resolve(tokens, declared, given, bool(by_letter), doubts)
     if declared is listed and not (indices or parameters.has_arrays):
         tokens = with_lost_powers(text, tokens, declared, start, parameters, doubts)
+    if accented:
+        tokens = [token._replace(text=token.text.translate(accented)) for token in tokens]
+        is_listed, listed = declared is listed, [name.translate(accented) for name in listed]
+        declared = listed if is_listed else [name.translate(accented) for name in declared]
     root = without_dots(parse(tokens, doubts), given)
     tree, variables = Roles(root, declared, parameters).written_out(start, size)
     if declared is not listed:
@@ -120,17 +150,27 @@ def _read(
     check_constants(tree)
     settled = {*listed, *given}
     doubts += lost_superscripts(text, tokens, settled) + called_variables(tokens, settled)
-    doubts += _unused(parameters, root)
+    doubts += _unused(parameters, {node.text for node in walk(root)})
     return Reading(tree, variables, render(root), goal.maximise, list(dict.fromkeys(doubts)), {})
 
 
-def _in_plain_notation(source: Source, parameters: Parameters) -> Source:
-    """Each language's translation leaves a text in any other as it is."""
-    source = without_wolfram(without_matlab(without_python(source)), parameters)
-    return with_plain_calls(without_latex(source.replace("@", "*")))
+def _with_its_letter(declared: list[str], tokens: list[Token]) -> list[str]:
+    """In f(X) = x_1^2 + x_2^2, the capital names the vector of those entries."""
+    words = {token.text for token in tokens if token.kind == "word"}
+    if (
+        len(declared) != 1
+        or not declared[0].isupper()
+        or any(declared[0] in word for word in words)
+    ):
+        return declared
+    return (
+        [declared[0].lower()]
+        if f"{declared[0].lower()}1" in "".join(words) or declared[0].lower() in words
+        else declared
+    )
 
 
-def _unused(parameters: Parameters, root: Node) -> list[str]:
-    used = {name for node in walk(root) for name in (node.text, stem_of(node.text))} | set(SIZES)
+def _unused(parameters: Parameters, names: set[str]) -> list[str]:
+    used = {*names, *map(stem_of, names), *SIZES}
     unused = [name for name, spellings in parameters.spellings.items() if not spellings & used]
     return [f"{name} is given a value, but the formula does not use it" for name in unused]
