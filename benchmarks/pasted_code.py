@@ -60,7 +60,9 @@ def judged(text: str, value: float, slope: float | None = None) -> str:
 
 def python_trial(seed: int) -> str:
     f = by_python(text := python_program(seed))
-    return judged(text, f(POINT), (f(POINT + 1e-7) - f(POINT - 1e-7)) / 2e-7)
+    fine, coarse = ((f(POINT + h) - f(POINT - h)) / (2 * h) for h in (1e-7, 2e-7))
+    is_settled = math.isclose(fine, coarse, rel_tol=1e-5, abs_tol=1e-5)  # Not if f swings wildly.
+    return judged(text, f(POINT), fine if is_settled else None)
 
 
 def damage_trial(program: Callable[[int], str], seed: int) -> float:

@@ -3,6 +3,7 @@
 import os
 import secrets
 import shutil
+import sys
 from contextlib import suppress
 from pathlib import Path
 
@@ -25,9 +26,33 @@ def prepare_folder(folder: Path) -> None:
 
 def prepare_target(path: Path) -> None:
     """As `prepare_folder`, for one file."""
-    prepare_folder(path.parent)
     if path.is_dir():
         raise OSError(f"cannot write {str(path)!r}: it is a folder")
+    if not _is_stream(path):
+        prepare_folder(path.parent)
+
+
+def is_standard_output(path: Path) -> bool:
+    try:
+        return os.path.samestat(path.stat(), os.fstat(1))
+    except OSError:
+        return False
+
+
+def _is_stream(path: Path) -> bool:
+    """A pipe or a device takes what is written, and must not be replaced."""
+    is_descriptor = path.parent == Path("/dev/fd") or path == Path("/dev/stderr")
+    is_special = path.exists() and not (path.is_file() or path.is_dir())
+    return is_descriptor or is_special or is_standard_output(path)
+
+
+def _write_into(path: Path, content: bytes) -> None:
+    sys.stdout.flush()
+    try:
+        with open(os.dup(1), "wb") if is_standard_output(path) else path.open("ab") as stream:
+            stream.write(content)
+    except OSError as error:
+        raise OSError(f"cannot write {str(path)!r}: {error.strerror}") from error
 
 
 def write_atomically(path: Path, content: bytes, spare_if_locked: bool = False) -> Path:
@@ -36,6 +61,9 @@ def write_atomically(path: Path, content: bytes, spare_if_locked: bool = False) 
     Windows cannot replace a file that a viewer has open. With `spare_if_locked`, the content then
     gets a free name beside it. The answer is the path that was written.
     """
+    if _is_stream(path):
+        _write_into(path, content)
+        return path
     real = Path(os.path.realpath(path))
     scratch = _scratch_name(real.parent)
     try:
@@ -50,7 +78,7 @@ def write_atomically(path: Path, content: bytes, spare_if_locked: bool = False) 
         except PermissionError:
             if not spare_if_locked:
                 raise
-            path = _free_name(real)
+            path = free_name(real)
             scratch.rename(path)
     except OSError as error:
         raise OSError(f"cannot write {str(path)!r}: {error.strerror}") from error
@@ -59,7 +87,7 @@ def write_atomically(path: Path, content: bytes, spare_if_locked: bool = False) 
     return path
 
 
-def _free_name(path: Path) -> Path:
+def free_name(path: Path) -> Path:
     tags = [*range(2, 100), secrets.token_hex(4)]
     names = (path.with_name(f"{path.stem}-{tag}{path.suffix}") for tag in tags)
     return next(name for name in names if not os.path.lexists(name))

@@ -37,7 +37,7 @@ def old_midpoint():
 # In a solution: the text, its replacement, the methods that it touches, and the cause.
 MISTAKES = [
     ("plain", "g, d, 10)", "g, d, 1)", [B], "first step"),
-    ("plain", "g, d, 10.0)", "g, d, 1.0)", [C], "first step"),
+    ("plain", "g, d, 10.0)", "g, d, 5.0)", [C], "first step"),
     ("plain", "[x], 1, 0", "[x], 0.5, 0", [W], "first step"),
     ("plain", "alpha * 0.75", "alpha * 0.5", [B, D, C], "factor"),
     ("plain", "0.001 * alpha", "0.0001 * alpha", [B, D, C], "armijo constant"),
@@ -125,7 +125,7 @@ MISTAKES = [
 @pytest.fixture(autouse=True)
 def quickly(monkeypatch):
     """With no real plots, and with a limit of 100 in the solutions and the probes alike."""
-    pyplot = stand_in._Module("matplotlib")
+    pyplot = stand_in.Anything()
     monkeypatch.setitem(sys.modules, "matplotlib", pyplot)
     monkeypatch.setitem(sys.modules, "matplotlib.pyplot", pyplot)
     monkeypatch.setattr(stops, "LIMIT", 100)

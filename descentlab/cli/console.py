@@ -10,8 +10,10 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ..api.workers import Progress
-from ..files import prepare_folder, write_atomically
+from ..files import prepare_target, write_atomically
 from ..views.layout import NARROWEST, WIDEST
+
+_BAR = 20  # Characters.
 
 
 def set_up() -> None:
@@ -42,23 +44,25 @@ def complain(message: str) -> None:
 
 @contextmanager
 def progress(activity: str) -> Iterator[Progress | None]:
-    """A counter on stderr that erases itself, or None when stderr is not a terminal."""
+    """A bar on stderr that erases itself, or None when stderr is not a terminal."""
     if not sys.stderr.isatty():
         yield None
         return
 
     def write(text: str, end: str = "") -> None:
-        print(f"\r{text:40}", end=end, file=sys.stderr, flush=True)
+        print(f"\r{text:60}", end=end, file=sys.stderr, flush=True)
 
     write(f"{activity} ...")
     try:
-        yield lambda done, total: write(f"{activity} {done}/{total}")
+        yield lambda done, total: write(
+            f"{activity} {done}/{total} [{'#' * (_BAR * done // total):{_BAR}}]"
+        )
     finally:
         write("", end="\r")
 
 
 def save_plot(path: Path, image: bytes, quietly: bool) -> None:
-    prepare_folder(path.parent)
+    prepare_target(path)
     write_atomically(path, image)
     if not quietly:
         show(f"\nWrote 1 plot to {path}")

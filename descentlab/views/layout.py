@@ -20,6 +20,7 @@ def table(
     keys: int = 1,
     left: Sequence[str] = (),
     together: int = 1,
+    key_width: int | None = None,
 ) -> str:
     """A table, split by columns into as many as `width` needs. Each repeats the `keys` columns.
 
@@ -30,7 +31,7 @@ def table(
 
     cells = [list(headers), *([str(cell) for cell in row] for row in rows)]
     sizes = _column_sizes(cells)
-    sizes[:keys] = [min(size, width // (keys + 1)) for size in sizes[:keys]]
+    sizes[:keys] = [min(size, key_width or width // (keys + 1)) for size in sizes[:keys]]
     room = width - 1 - sum(size + _CELL_FRAME for size in sizes[:keys])
     sizes[keys:] = [min(size, room - _CELL_FRAME) for size in sizes[keys:]]
     companions = sum(size + _CELL_FRAME for size in sizes[keys + 1 : keys + together])

@@ -8,7 +8,7 @@ import sys
 import tempfile
 import threading
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from functools import partial
@@ -18,20 +18,20 @@ from typing import Any
 from ...api.workers import Progress, as_finished
 from ...methods.choice import CONDITIONS
 from .marks import Marks, MethodMarks, Remark, printable
+from .rules import Facts, facts_of, fingerprint
 from .submissions import Submission, Unreadable, unpack
 
-PROBING_SECONDS = 120.0
-PLOTTING_SECONDS = 60.0
+PROBING_SECONDS = 240.0
 _MAX_REPORT = 2**20  # Bytes.
 
 # Loads `probing` as a package of its own, so that nothing of ours is imported as `algos`.
 _BOOTSTRAP = """
-import json, sys, types
+import sys, types
 sys.modules["_probing"] = package = types.ModuleType("_probing")
-package.__path__, report, names = [sys.argv[1]], sys.argv[2], json.loads(sys.argv[3])
+package.__path__, report = [sys.argv[1]], sys.argv[2]
 sys.argv[:] = ["main.py"]
 from _probing.child import main
-main(report, names)
+main(report)
 """
 _ENVIRONMENT = {
     "MPLBACKEND": "Agg",
@@ -41,16 +41,14 @@ _ENVIRONMENT = {
 }
 
 
-def _child(
-    folder: Path, names: dict[str, str] | None, seconds: float, stop: threading.Event
-) -> tuple[list[dict[str, Any]], str]:
+def _child(folder: Path, stop: threading.Event) -> tuple[list[dict[str, Any]], str]:
     """What it reported, and why it ended if it did not finish."""
-    report = folder.parent / ("plots.jsonl" if names else "probes.jsonl")
+    report = folder.parent / "report.jsonl"
     report.touch()
     probing = Path(__file__).with_name("probing")
     inherited = {k: v for k, v in os.environ.items() if k not in ("DISPLAY", "WAYLAND_DISPLAY")}
     process = subprocess.Popen(
-        [sys.executable, "-B", "-P", "-c", _BOOTSTRAP, probing, report, json.dumps(names)],
+        [sys.executable, "-B", "-P", "-c", _BOOTSTRAP, probing, report],
         cwd=folder,
         env=inherited | _ENVIRONMENT,
         stdin=subprocess.DEVNULL,
@@ -58,12 +56,12 @@ def _child(
         stderr=subprocess.DEVNULL,
         start_new_session=True,
     )
-    deadline = time.monotonic() + seconds
+    deadline = time.monotonic() + PROBING_SECONDS
     while process.poll() is None and time.monotonic() < deadline and not stop.wait(0.02):
         pass
     ending = f"its process ended with code {process.returncode}"
     if process.returncode is None:
-        ending = f"it was still running after {seconds:g} s"
+        ending = f"it was still running after {PROBING_SECONDS:g} s"
     with suppress(AttributeError, OSError):  # Also whatever it started, where there are groups.
         os.killpg(process.pid, signal.SIGKILL)
     process.kill()
@@ -79,57 +77,56 @@ def _all(verdict: str, kind: str, message: str) -> dict[str, MethodMarks]:
     return dict.fromkeys(CONDITIONS, MethodMarks(verdict, [Remark(kind, printable(message))]))
 
 
-def _marks(submission: Submission, plots: bool, stop: threading.Event) -> Marks:
-    notes: list[str] = []
+def _marks(
+    submission: Submission, plots: bool, boilerplate: Mapping[str, bytes], stop: threading.Event
+) -> Marks:
+    notes, facts, code = list[str](), Facts(), ""
     with tempfile.TemporaryDirectory(prefix="descentlab-", ignore_cleanup_errors=True) as top:
         folder = Path(top).resolve() / "submission"
         (folder / "plots").mkdir(parents=True)
         try:
-            found = unpack(submission, folder, notes)
-            methods = _all("missing", "missing", "There is no algos.py.")
+            unpacked = unpack(submission, folder, notes)
         except Unreadable as error:
-            found, methods = False, _all("missing", "missing", str(error))
-        except OSError as error:
-            found, methods = (
-                False,
-                _all("missing", "missing", f"It cannot be read: {error.strerror}."),
-            )
-        if found:
-            methods, names = _probed(folder, stop)
-            if plots and names:
-                lines, ending = _child(folder, names, PLOTTING_SECONDS, stop)
-                reported = [
-                    note for line in lines for note in line.get("notes", [line.get("failure")])
-                ]
-                notes += reported or [f"The plots could not be checked: {ending}."]
-    return Marks(printable(submission.name), [printable(note) for note in notes], methods)
+            methods = _all("missing", "missing", str(error))
+        except (OSError, ValueError) as error:
+            cause = getattr(error, "strerror", error)
+            methods = _all("missing", "missing", f"It cannot be read: {cause}.")
+        else:
+            facts, code = facts_of(unpacked, boilerplate), fingerprint(unpacked)
+            methods = _probed(folder, plots, notes, stop)
+    notes = [printable(note) for note in (*notes, *submission.notes)]
+    facts = Facts(*(tuple(map(printable, names)) for names in facts))
+    return Marks(printable(submission.name), notes, methods, facts, code)
 
 
-def _probed(folder: Path, stop: threading.Event) -> tuple[dict[str, MethodMarks], dict[str, str]]:
-    lines, ending = _child(folder, None, PROBING_SECONDS, stop)
+def _probed(
+    folder: Path, plots: bool, notes: list[str], stop: threading.Event
+) -> dict[str, MethodMarks]:
+    lines, ending = _child(folder, stop)
     failure = next((line["failure"] for line in lines if "failure" in line), "")
     methods = _all("crashes", "crash", failure or f"The check did not finish: {ending}.")
-    names = {}
-    for line in (line for line in lines if "verdict" in line):
-        remarks = [Remark(kind, printable(message)) for kind, _, message in line["findings"]]
-        methods[line["condition"]] = MethodMarks(line["verdict"], remarks)
-        if line["verdict"] in ("right", "departs"):
-            names[line["condition"]] = line["name"]
-    return methods, names
+    for line in lines:
+        if "verdict" in line:
+            remarks = [Remark(kind, printable(message)) for kind, _, message in line["findings"]]
+            methods[line["condition"]] = MethodMarks(line["verdict"], remarks)
+        elif plots and "plots" in line:
+            notes.append(line["plots"])
+    return methods
 
 
 def check(
-    submissions: Sequence[Submission], jobs: int, plots: bool, progress: Progress | None
-) -> list[Marks]:
+    submissions: Sequence[Submission],
+    jobs: int,
+    plots: bool,
+    boilerplate: Mapping[str, bytes],
+    progress: Progress | None,
+) -> Iterator[tuple[int, Marks]]:
+    """Each submission's position and marks, as it finishes."""
     stop = threading.Event()
+    calls = [partial(_marks, own, plots, boilerplate, stop) for own in submissions]
     with ThreadPoolExecutor(jobs) as pool:
         try:
-            found = dict(
-                as_finished(
-                    pool, [partial(_marks, own, plots, stop) for own in submissions], progress
-                )
-            )
+            yield from as_finished(pool, calls, progress)
         finally:
             stop.set()
             pool.shutdown(cancel_futures=True)
-    return [found[k] for k in range(len(submissions))]

@@ -1,25 +1,22 @@
-"""Finding the submissions under a path, and copying one's code to where it can be run."""
+"""One student's files: which is the algos.py, and copying it to where it can be run."""
 
 import codecs
 import io
-import os
 import re
 import tokenize
-import zipfile
-import zlib
-from collections.abc import Iterator
 from pathlib import Path, PurePosixPath
 from typing import NamedTuple
 
 from ...core.hand_in import HOME
 from ...wording import listed
+from .download import MAX_FILE_BYTES, Item, is_archive, is_code, is_notebook, read_download
+from .notebooks import SOLUTION
 
-MAX_ENTRIES = 5_000  # In a zip or a folder.
 MAX_CODE_BYTES = 20 * 2**20  # Of all its Python files together.
 LAYOUT = ("algos.py", "functions.py", "main.py", "Report.pdf")
+ALGOS = re.compile(r"algos(\W.*)?\.py(\.txt)?", re.IGNORECASE)
+COPY = re.compile(r" ?\((\d{1,4})\)$")  # As a browser numbers a second download.
 
-_SKIPPED = ("__MACOSX", "__pycache__", "venv", "site-packages", "node_modules")
-_ALGOS = re.compile(r"algos(\W.*)?\.py(\.txt)?", re.IGNORECASE)
 _BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
@@ -33,105 +30,88 @@ class Unreadable(ValueError):
 
 class Submission(NamedTuple):
     name: str
-    path: Path
+    tree: Item
+    chosen: str  # The file to check, if it came alone.
+    place: str  # Its path in the download.
+    notes: list[str]
 
 
-def _is_skipped(name: str) -> bool:
-    return name.startswith(".") or name in _SKIPPED
+class Unpacked(NamedTuple):
+    code: dict[str, bytes]  # algos.py and the modules beside it.
+    beside: dict[str, Item]  # Every file in the folder of algos.py, or below it.
 
 
-def _is_code(name: str) -> bool:
-    return name.lower().endswith((".py", ".py.txt"))
+def with_its_neighbours(path: Path) -> Item:
+    """A lone file may lie among anything, so only the neighbours that it names go with it."""
+    files, pending = {path.name: read_download(path)}, [path.name]
+    neighbours = {own for own in path.parent.iterdir() if own != path and not is_archive(own.name)}
+    for name in pending:
+        items = [files[name], *(own for _, own in files[name].files())]
+        source = b"".join(_content(own) for own in items if is_code(own.name)).replace(b"\0", b"")
+        imports = b" ".join(re.findall(rb"(?:import|from)\s[\w\s,.]*", source))
+        modules = set(re.findall(r"\w+", imports.decode(errors="replace")))
+        modules |= {"main", "functions"} if path.name == "algos.py" else set()
+        for own in sorted(neighbours):
+            is_module = own.stem in modules and (own.suffix == ".py" or own.is_dir())
+            quoted = rb"['\"/]%b['\"/]" % re.escape(own.name.encode(errors="replace"))
+            if is_module or (own.name != "plots" and re.search(quoted, source)):
+                neighbours.remove(own)
+                files[own.name] = read_download(own)
+                pending.append(own.name)
+    return Item("", files)
 
 
-def _is_zip(path: Path) -> bool:
-    return path.suffix.lower() == ".zip" and path.is_file()
+def _content(item: Item) -> bytes:
+    return item.read() if item.read and item.size <= MAX_FILE_BYTES else b""
 
 
-def find(path: Path) -> list[Submission]:
-    """`path` is a file, a student's folder, a zip, or a folder of any of these."""
-    if not path.exists():
-        raise ValueError(f"there is no file or folder {str(path)!r}")
-    if not path.is_dir():
-        if not (path.is_file() and (_is_zip(path) or _is_code(path.name))):
-            raise ValueError(f"{str(path)!r} is not a .py file, a zip or a folder")
-        return [
-            Submission(path.resolve().parent.name if path.name == "algos.py" else path.stem, path)
-        ]
-    entries = sorted(entry for entry in path.iterdir() if not _is_skipped(entry.name))
-    if any(entry.name.lower() == "algos.py" for entry in entries):
-        return [Submission(path.resolve().name, path)]
-    kept = [
-        entry
-        for entry in entries
-        if (entry.is_dir() and entry.name != "plots")
-        or _is_zip(entry)
-        or (_is_code(entry.name) and entry.is_file() and entry.name not in LAYOUT)
+def _latest_first(path: PurePosixPath) -> list[int]:
+    """Later attempts and copies have larger numbers in their names."""
+    return [-int(number[:20]) for number in re.findall(r"[0-9]+", str(path))] + [1]
+
+
+def _chosen(submission: Submission, notes: list[str]) -> PurePosixPath:
+    files = dict(submission.tree.files())
+    if hostile := [item.problem for item in files.values() if item.is_hostile]:
+        raise Unreadable(hostile[0])
+    if submission.chosen:
+        return PurePosixPath(submission.chosen)
+    candidates = [
+        path
+        for path, item in files.items()
+        if ALGOS.fullmatch(path.name)
+        or (is_notebook(path.name) and SOLUTION.search(_content(item)))
     ]
-    if not kept and any(entry.name in LAYOUT for entry in entries):
-        return [Submission(path.resolve().name, path)]
-    if not kept:
-        raise ValueError(f"{str(path)!r} holds no .py file, zip or student's folder")
-    names = [entry.name if entry.is_dir() else entry.stem for entry in kept]
-    return [
-        Submission(name if names.count(name) == 1 else entry.name, entry)
-        for name, entry in zip(names, kept, strict=True)
+    if not candidates:
+        problems = [item.problem for item in files.values() if item.problem]
+        raise Unreadable(problems[0] if problems else "There is no algos.py.")
+
+    def rank(path: PurePosixPath) -> tuple[object, ...]:
+        is_plain = path.name == "algos.py"
+        return is_notebook(path.name), not is_plain, len(path.parts), _latest_first(path), path
+
+    chosen, *others = sorted(candidates, key=rank)
+    is_nested = sum(map(is_archive, chosen.parts)) > 1
+    if others or is_nested or files[chosen].name != "algos.py":
+        rest = listed([str(path.with_name(files[path].name)) for path in others[:5]] or [""])
+        taken = f"The file that was checked is {chosen.with_name(files[chosen].name)}"
+        notes.append(f"{taken}, and not {rest}." if others else f"{taken}.")
+    notes += [f"Not read, {path}: {item.problem}" for path, item in files.items() if item.problem][
+        :5
     ]
+    return chosen
 
 
-def _walk(folder: Path) -> Iterator[Path]:
-    count = 0
-    for top, folders, files in os.walk(folder):
-        folders[:] = sorted(name for name in folders if not _is_skipped(name) and name != "plots")
-        if (count := count + len(folders) + len(files)) > MAX_ENTRIES:
-            raise Unreadable(f"The folder has more than {MAX_ENTRIES:,} entries.")
-        paths = (Path(top, name) for name in sorted(files) if not _is_skipped(name))
-        yield from (path for path in paths if path.is_file())
-
-
-def _read_within(
-    stream: io.BufferedIOBase | zipfile.ZipExtFile, files: dict[PurePosixPath, bytes]
-) -> bytes:
-    room = MAX_CODE_BYTES - sum(map(len, files.values()))
-    if len(content := stream.read(room + 1)) > room:
-        raise Unreadable(f"Its Python files hold more than {MAX_CODE_BYTES // 2**20} MB.")
-    return content
-
-
-def _from_files(paths: list[Path], root: Path) -> dict[PurePosixPath, bytes]:
-    files: dict[PurePosixPath, bytes] = {}
-    for path in paths:
-        with path.open("rb") as stream:
-            files[PurePosixPath(path.relative_to(root).as_posix())] = _read_within(stream, files)
-    return files
-
-
-def _from_zip(path: Path, notes: list[str]) -> dict[PurePosixPath, bytes]:
-    files: dict[PurePosixPath, bytes] = {}
-    try:
-        with zipfile.ZipFile(path) as archive:
-            if len(archive.infolist()) > MAX_ENTRIES:
-                raise Unreadable(f"The zip has more than {MAX_ENTRIES:,} entries.")
-            entries = {PurePosixPath(e.filename.replace("\\", "/")): e for e in archive.infolist()}
-            for name, entry in entries.items():
-                if name.is_absolute() or ".." in name.parts or ":" in str(name):
-                    raise Unreadable(
-                        f"The zip is refused, because {str(name)!r:.80} would leave its folder."
-                    )
-                if (
-                    _is_code(name.name)
-                    and not entry.is_dir()
-                    and not any(map(_is_skipped, name.parts))
-                ):
-                    with archive.open(entry) as stream:
-                        files[name] = _read_within(stream, files)  # type: ignore[arg-type]
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, UnicodeError) as error:
-        raise Unreadable(f"The zip cannot be read: {error}.") from None
-    if lacking := [
-        f"{path.stem}/{name}" for name in LAYOUT if PurePosixPath(path.stem, name) not in entries
-    ]:
-        notes.append(f"The zip lacks {listed(lacking)}, which the assignment asks for.")
-    return files
+def _layout_notes(chosen: PurePosixPath, paths: set[PurePosixPath]) -> list[str]:
+    """A site may rename the zip, so the folder in it may have any name."""
+    archive = next((own for own in chosen.parents if is_archive(own.name)), None)
+    if archive is None or archive.suffix.lower() != ".zip":
+        return []
+    folder = chosen.parent if chosen.parent.parent == archive else archive / archive.stem
+    lacking = [
+        str((folder / name).relative_to(archive)) for name in LAYOUT if folder / name not in paths
+    ]
+    return [f"The zip lacks {listed(lacking)}, which the assignment asks for."] if lacking else []
 
 
 def _as_utf8(name: str, content: bytes, notes: list[str]) -> bytes:
@@ -154,50 +134,36 @@ def _as_utf8(name: str, content: bytes, notes: list[str]) -> bytes:
     ).encode()
 
 
-def unpack(submission: Submission, folder: Path, notes: list[str]) -> bool:
-    """Copy its `algos.py` and the modules beside it into `folder`. False if it has none."""
-    path, chosen = submission.path, None
-    if _is_zip(path):
-        files = _from_zip(path, notes)
-    elif path.is_dir():
-        found = list(_walk(path))
-        files = _from_files([own for own in found if _is_code(own.name)], path)
-        if not files and len(zips := list(filter(_is_zip, found))) == 1:
-            files = _from_zip(zips[0], notes)
-    else:
-        chosen, files = PurePosixPath(path.name), _with_its_imports(path)
-    candidates = [name for name in files if _ALGOS.fullmatch(name.name)]
-    if chosen is None and candidates:
-        chosen = min(candidates, key=lambda name: (name.name != "algos.py", len(name.parts), name))
-        if chosen.name != "algos.py" or len(candidates) > 1:
-            notes.append(f"The file that was checked is {chosen}.")
-    if chosen is None:
-        return False
-    # Its own functions.py, if it has one, then replaces ours.
-    (folder / "functions.py").write_bytes((HOME / "functions.py").read_bytes())
-    for name in sorted(files, key=lambda name: name == chosen):
-        if name.is_relative_to(chosen.parent):
-            target = folder / ("algos.py" if name == chosen else name.relative_to(chosen.parent))
-            target.parent.mkdir(parents=True, exist_ok=True)
-            target.write_bytes(_as_utf8(name.name, files[name], notes))
-    return True
-
-
-def _with_its_imports(path: Path) -> dict[PurePosixPath, bytes]:
-    """A lone file may lie among anything, so only the neighbours that it names go with it."""
-    files, pending = _from_files([path], path.parent), [PurePosixPath(path.name)]
-    neighbours = {
-        own.stem: own for own in path.parent.iterdir() if own.suffix == ".py" or own.is_dir()
+def unpack(submission: Submission, folder: Path, notes: list[str]) -> Unpacked:
+    """Copy its `algos.py`, the modules beside it and the files that they name into `folder`."""
+    files, chosen = dict(submission.tree.files()), _chosen(submission, notes)
+    if files[chosen].problem:
+        raise Unreadable(files[chosen].problem)
+    beside = {
+        str(path.relative_to(chosen.parent)): item
+        for path, item in files.items()
+        if path != chosen and path.is_relative_to(chosen.parent)
     }
-    for name in pending:
-        lines = re.findall(rb"(?:import|from)\s[\w\s,.]*", files[name].replace(b"\0", b""))
-        for word in sorted(
-            {word.decode() for line in lines for word in re.findall(rb"\w+", line)}
-            & neighbours.keys()
-        ):
-            own = neighbours.pop(word)
-            paths = [p for p in _walk(own) if p.suffix == ".py"] if own.is_dir() else [own]
-            added = _from_files(paths, path.parent)
-            pending += [new for new in added if new not in files]
-            files |= added
-    return files
+    modules = {name: item for name, item in beside.items() if name.endswith(".py") and item.read}
+    modules["algos.py"] = files[chosen]
+    if sum(item.size for item in modules.values()) > MAX_CODE_BYTES:
+        raise Unreadable(f"Its Python files hold more than {MAX_CODE_BYTES // 2**20} MB.")
+    notes += _layout_notes(chosen, set(files))
+    if is_notebook(chosen.name):
+        notes.append(
+            "It is a notebook, where the assignment asks for algos.py. The functions and settings "
+            "in its code cells were checked, and line numbers count those alone."
+        )
+    code = {name: _as_utf8(item.name, _content(item), notes) for name, item in modules.items()}
+    # Its own functions.py, if it has one, replaces ours.
+    written = {"functions.py": (HOME / "functions.py").read_bytes(), **code}
+    source, room = b"".join(code.values()), MAX_CODE_BYTES
+    for name, item in beside.items():
+        is_named = item.stem.encode(errors="replace") in source
+        if name not in written and item.read and is_named and item.size <= room:
+            written[name], room = _content(item), room - item.size
+    for name, content in written.items():
+        if ":" not in name:  # Windows would take it for a drive.
+            (folder / name).parent.mkdir(parents=True, exist_ok=True)
+            (folder / name).write_bytes(content)
+    return Unpacked(code, beside)

@@ -1,32 +1,52 @@
 """The program that runs in a submission's temporary folder. It reports in lines of JSON."""
 
 import importlib
-import io
 import json
 import os
+import re
 import sys
-from contextlib import suppress
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from . import stand_in
-from .drawing import plot_notes
+from .real_cases import plot_note
 from .subject import SPECS, described, watch_the_clock, within
 from .verdicts import examine
 
 IMPORT_SECONDS = 10.0
 MAX_MEMORY = 4 * 2**30  # Bytes of address space.
 MAX_FILE_SIZE = 100 * 2**20
-MAX_OUTPUT = 2_000  # Characters that are kept of what the code prints.
+MAX_OUTPUT = 2_000  # Bytes that are kept of what the code prints as it is imported.
 
 
-class _Capped(io.StringIO):
-    def write(self, text: str) -> int:
-        super().write(text[: max(MAX_OUTPUT - self.tell(), 0)])
-        return len(text)
+@contextmanager
+def _output_kept() -> Iterator[bytearray]:
+    """Through a pipe, so that `sys.stdout` stays the real thing."""
+    kept, (reading, writing), usual = bytearray(), os.pipe(), os.dup(1)
 
-    def reconfigure(self, **settings: Any) -> None:
-        """Code calls this on the real stream, to print Greek on Windows."""
+    def drain() -> None:
+        while piece := os.read(reading, 2**16):
+            kept.extend(piece[: MAX_OUTPUT - len(kept)])
+
+    reader = threading.Thread(target=drain, daemon=True)
+    reader.start()
+    os.dup2(writing, 1)
+    os.close(writing)
+    try:
+        yield kept
+    finally:
+        with suppress(Exception):
+            sys.stdout.flush()
+        os.dup2(usual, 1)
+        reader.join(1)
+
+
+def _may_plot() -> bool:
+    sources = (path.read_bytes() for path in Path().rglob("*.py") if path.is_file())
+    return any(re.search(rb"matplotlib|pylab|seaborn", source) for source in sources)
 
 
 def _limit_resources() -> None:
@@ -42,29 +62,30 @@ def _limit_resources() -> None:
                 resource.setrlimit(kind, (most, most))
 
 
-def main(report_path: str, names: dict[str, str] | None) -> None:
-    """Probe the methods or, given the `names` that reach them, look at their plots."""
-
+def main(report_path: str) -> None:
     def report(**fields: Any) -> None:
         with open(report_path, "a", encoding="utf-8") as file:
             file.write(json.dumps(fields) + "\n")
 
     _limit_resources()
     watch_the_clock()
-    sys.stdout = sys.stderr = output = _Capped()
-    sys.path.insert(0, str(Path.cwd()))
-    if names is None:
+    if _may_plot():
         stand_in.install()
+    sys.path.insert(0, str(Path.cwd()))
     try:
-        with within(IMPORT_SECONDS):
+        with _output_kept() as output, within(IMPORT_SECONDS):
             module = importlib.import_module("algos")
     except BaseException as error:
-        printed = f" It printed: {text:.100}" if (text := output.getvalue().strip()) else ""
+        text = output.decode(errors="replace").strip()
+        printed = f" It printed: {text:.100}" if text else ""
         report(failure=f"Importing it fails: {described(error)}.{printed}")
     else:
-        for spec in SPECS if names is None else ():
+        names = {}
+        for spec in SPECS:
             verdict, name, findings = examine(module, spec)
-            report(condition=spec.condition, verdict=verdict, name=name, findings=findings)
-        if names is not None:
-            report(notes=plot_notes(module, names))
+            report(condition=spec.condition, verdict=verdict, findings=findings)
+            if verdict in ("right", "departs"):
+                names[spec.condition] = name
+        if names:
+            report(plots=plot_note(names))
     os._exit(0)  # Whatever threads or exit handlers the code has left.

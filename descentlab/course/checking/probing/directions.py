@@ -66,7 +66,10 @@ def first_steps(exam: Examination) -> None:
             f"The first step is {both}; {spec.search_section} has {spec.first_step:g}.",
         )
     source = f"{spec.search_section} has {spec.symbols[0]} = {{}}"
-    exam.compare("first step", "The first step is {}", t, spec.first_step, source)
+    if spec.condition == "Combined" and agrees(t, 1):
+        exam.note("reading", "from one", "Backtracks from t = 1, which is an allowed reading.")
+    else:
+        exam.compare("first step", "The first step is {}", t, spec.first_step, source)
     _second_iteration(exam)
 
 

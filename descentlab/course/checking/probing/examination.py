@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from .script import Answer, Line, Script, Stage
-from .subject import Outcome, Spec, call
+from .subject import PROBE_SECONDS, Outcome, Spec, call
 
 _BISECTIONS = 24
 
@@ -46,9 +46,17 @@ def boundary(
     return (good + bad) / 2
 
 
+def _place(error: str) -> list[str]:
+    """The file and line, and the type."""
+    return error.split(": ")[:2]
+
+
 class Examination:
-    def __init__(self, function: Callable[..., Any], spec: Spec, name: str) -> None:
-        self.function, self.spec, self.name = function, spec, name
+    def __init__(self, function: Callable[..., Any], spec: Spec, name: str, quickly: bool) -> None:
+        self.function, self.spec, self.name, self.quickly = function, spec, name, quickly
+        # What it raises after a probe has converged. A probe has three variables, which no case
+        # of the course has, so only the real cases can show that to be a fault.
+        self.closing_error = ""
         self.findings: list[Finding] = []
         self.accepted = Answer()  # An answer that this code's search accepts.
         self.first_step = spec.first_step
@@ -80,6 +88,11 @@ class Examination:
         if not any(finding.kind == "departure" for finding in self.findings):
             self.departs("unexplained", f"Unexplained: {what}.")
 
+    def run(self, script: Any, seconds: float = PROBE_SECONDS) -> Outcome:
+        outcome = call(self.function, self.spec, self.name, script, seconds, self.quickly)
+        has_ended = outcome.how == "crashed" and _place(outcome.error) == _place(self.closing_error)
+        return outcome._replace(how="ended") if has_ended else outcome
+
     def probe(
         self,
         *stages: Stage,
@@ -90,7 +103,7 @@ class Examination:
     ) -> Probe:
         """The stages, and then the first trial of one more unless `last_trial` is given."""
         script = Script(self.spec.family, stages, accepted or self.accepted, geometry, last_trial)
-        outcome = call(self.function, self.spec, self.name, script)
+        outcome = self.run(script)
         if outcome.how == "hung" or (outcome.how == "crashed" and not may_crash):
             self.note("crash", "crash", f"{outcome.error}.")
             raise Abandoned

@@ -8,7 +8,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 from numpy.typing import NDArray
@@ -106,10 +106,16 @@ class Script:
         self.geometry, self.last_trial = geometry, last_trial
         x0 = _drawn(geometry, 0)[1] * [0.4, -0.8, 0.6]
         self.start = self._state(0, x0, 1.0, None, 0.0)
-        self.known = {x0.tobytes(): self.start}
+        self.restart()
+
+    def restart(self) -> None:
+        self.known = {self.start.x.tobytes(): self.start}
         self.lines: list[Line] = []
-        self.calls = 0
-        self.on_new_point: Callable[[], None] = lambda: None
+        self.calls, self.is_cut = 0, False
+
+    def _cut(self) -> NoReturn:
+        self.is_cut = True
+        raise Cut
 
     def _state(self, k: int, x: Array, fun: float, line: Line | None, ratio: float) -> State:
         stage, (axes, mix) = self.stages[min(k, len(self.stages) - 1)], _drawn(self.geometry, k + 1)
@@ -127,25 +133,25 @@ class Script:
         return State(x, fun if stage.fun is None else stage.fun, g, hessian / 2 + hessian.T / 2)
 
     def functions(self) -> tuple[Callable[..., Any], ...]:
-        """Named as the course's are, since code uses their names."""
+        """Named as one of the course's that has no contour plot, since code uses their names."""
 
-        def probe_function(x: Any) -> Any:
+        def rosenbrock_function(x: Any) -> Any:
             state = self._at(x)
             return np.float64(state.fun) if state else np.zeros(np.shape(x)[1:])[()]
 
-        def probe_function_derivative(x: Any) -> Array:
+        def rosenbrock_function_derivative(x: Any) -> Array:
             return state.g.copy() if (state := self._at(x)) else np.zeros(np.shape(x))
 
-        def probe_function_hessian(x: Any) -> Array:
+        def rosenbrock_function_hessian(x: Any) -> Array:
             return state.hessian.copy() if (state := self._at(x)) else np.eye(len(x))
 
-        return probe_function, probe_function_derivative, probe_function_hessian
+        return rosenbrock_function, rosenbrock_function_derivative, rosenbrock_function_hessian
 
     def _at(self, given: Any) -> State | None:
         """None for what cannot be a point of the run, such as a plot's grid."""
         self.calls += 1
-        if self.calls > _MAX_CALLS:
-            raise Cut
+        if self.is_cut or self.calls > _MAX_CALLS:
+            self._cut()
         x = np.array(np.real(given), float)
         if x.shape not in ((3,), (3, 1)) or not np.isfinite(x).all():
             return None
@@ -155,14 +161,11 @@ class Script:
         for state in list(self.known.values())[:-4:-1]:  # The same point, worked out another way.
             if math.dist(x, state.x) <= _LAST_BITS * math.hypot(*x):
                 return state
-        self.on_new_point()
         self.known[x.tobytes()] = state = self._new_point(x)
         return state
 
     def _new_point(self, x: Array) -> State:
         line = self.lines[-1] if self.lines else None
-        if line is not None and not line.trials:  # The code has swallowed the cut.
-            raise Cut
         # From the last trial, since a tiny next step is nearly parallel as seen from the base.
         if line is None or not _is_along(line.d, x - line.trials[-1].x, x):
             self.lines.append(line := self._new_line(x))
@@ -170,7 +173,7 @@ class Script:
         k, trial = len(self.lines) - 1, len(line.steps)
         line.steps.append(t)
         if k >= len(self.stages) or (k == len(self.stages) - 1 and trial >= self.last_trial):
-            raise Cut
+            self._cut()
         answers = self.stages[k].answers
         share, ratio, fall = answers[trial] if trial < len(answers) else self.accepted
         fun = line.base.fun - share * abs(t * line.slope) - fall
@@ -217,12 +220,14 @@ def _solve(hessian: Array, mu: float, g: Array) -> Array:
 class Endless:
     """Every first trial is accepted, and the gradient never shrinks. It counts the iterations."""
 
-    def __init__(self, most: int) -> None:
-        self.most = most
+    def __init__(self, most: int, rising: bool = False) -> None:
+        self.most, self.change = most, 1 if rising else -1
         self.start = State(np.array([0.5, -0.75, 0.625]), 0.0, np.zeros(3), np.eye(3))
+        self.restart()
+
+    def restart(self) -> None:
         self.numbers = {self.start.x.tobytes(): 0}
-        self.last = self.start.x.tolist()
-        self.on_new_point: Callable[[], None] = lambda: None
+        self.last, self.is_cut = self.start.x.tolist(), False
 
     @property
     def iterations(self) -> int:
@@ -236,8 +241,8 @@ class Endless:
         if len(entries) != 3 or sum(map(math.isclose, entries, self.last)) != 2:
             return 0  # Each step is along one axis, so this is a plot's point.
         if len(self.numbers) > self.most:
+            self.is_cut = True
             raise Cut
-        self.on_new_point()
         self.last = entries
         return self.numbers.setdefault(key, len(self.numbers))
 
@@ -247,13 +252,17 @@ class Endless:
         ]
         identity = np.eye(3)
 
-        def probe_function(x: Any) -> Any:
-            return np.float64(-self._number(x)) if np.ndim(x) == 1 else np.zeros(np.shape(x)[1:])
+        def rosenbrock_function(x: Any) -> Any:
+            return (
+                np.float64(self.change * self._number(x))
+                if np.ndim(x) == 1
+                else np.zeros(np.shape(x)[1:])
+            )
 
-        def probe_function_derivative(x: Any) -> Array:
+        def rosenbrock_function_derivative(x: Any) -> Array:
             return gradients[self._number(x) % 21].copy()
 
-        def probe_function_hessian(x: Any) -> Array:
+        def rosenbrock_function_hessian(x: Any) -> Array:
             return identity.copy()
 
-        return probe_function, probe_function_derivative, probe_function_hessian
+        return rosenbrock_function, rosenbrock_function_derivative, rosenbrock_function_hessian

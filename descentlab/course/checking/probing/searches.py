@@ -158,20 +158,40 @@ def _resets(exam: Examination, short: Answer, after_too_short: float, upper: flo
             f"{found}; {section} goes on from the last accepted t, {accepted:g}, or restarts from "
             "1.",
         )
-    kept = []
-    if len(shorter) < 2 or not agrees(shorter[1], t / 2):
-        kept.append("lower")
-    if len(longer) < 2 or not (
-        agrees(longer[1], (t + upper) / 2)
-        or agrees(longer[1] / t, after_too_short / exam.first_step)
-    ):
-        kept.append("upper")
+    kept = _ends_kept(exam, shorter, longer, after_too_short, upper)
+    # The second probe: after a first search that moved neither end, there is nothing to reset.
+    control = [
+        exam.probe(Stage(), Stage([own]), last_trial=1).steps(1) for own in (TOO_LONG, short)
+    ]
+    if kept and _ends_kept(exam, control[0], control[1], after_too_short, upper):
+        tried = ", ".join(f"{t:.4g}" for t in (shorter if "lower" in kept else longer))
+        exam.unexplained(f"the second search tries t = {tried}, which {section} would not")
+        return
     if kept:
         found = (
             "The bracket is not reset: the second search keeps the first one's "
             f"{' and '.join(kept)} end"
         )
         exam.departs("bracket not reset", f"{found}. {section} starts each search from [0, 1e+06].")
+
+
+def _ends_kept(
+    exam: Examination,
+    shorter: list[float],
+    longer: list[float],
+    after_too_short: float,
+    upper: float,
+) -> list[str]:
+    """From the trials that follow a step that is too long, and one that is too short."""
+    kept = []
+    if len(shorter) < 2 or not agrees(shorter[1], shorter[0] / 2):
+        kept.append("lower")
+    if len(longer) < 2 or not (
+        agrees(longer[1], (longer[0] + upper) / 2)
+        or agrees(longer[1] / longer[0], after_too_short / exam.first_step)
+    ):
+        kept.append("upper")
+    return kept
 
 
 def _required_fall(exam: Examination, trial: int, geometry: int) -> tuple[float, Line] | None:
@@ -260,6 +280,15 @@ def curvature(exam: Examination) -> None:
         return
     good, bad = (0.999, -0.5) if is_reversed else (exam.accepted.ratio, 0.999)
     ratio = boundary(passes, good, bad)
+    trial = 0 if exam.has("midpoint") else 2
+    elsewhere = boundary(lambda ratio: passes(ratio, trial, geometry=1), good, bad)
+    if not agrees(elsewhere, ratio, 1e-3):  # So it has no constant and no sign to name.
+        exam.departs(
+            "curvature test",
+            f"The curvature test's bound is {ratio:.4g} at one step and {elsewhere:.4g} at "
+            f"another; {expected}.",
+        )
+        return
     if is_reversed or ratio < 0:
         side = "at least" if is_reversed else "at most"
         found = (
@@ -276,11 +305,3 @@ def curvature(exam: Examination) -> None:
     exam.compare(
         "c2", "The curvature constant is {}", abs(ratio), CURVATURE, f"{section} has c2 = {{}}"
     )
-    if not exam.has("midpoint"):
-        elsewhere = boundary(lambda ratio: passes(ratio, trial=2, geometry=1), good, bad)
-        if not agrees(elsewhere, ratio, 1e-3):
-            exam.departs(
-                "curvature test",
-                f"The curvature test's bound is {ratio:.4g} at one step and {elsewhere:.4g} at "
-                f"another; {expected}.",
-            )

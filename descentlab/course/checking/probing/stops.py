@@ -1,18 +1,20 @@
 """When a run stops, and what it returns. Guards are tried on the second step, since plotting code
 often fails on a run that makes none."""
 
+import math
 from functools import partial
 
 import numpy as np
 
 from .examination import Examination, Probe, agrees, boundary
 from .script import TOO_LONG, USUAL_GRADIENT, Answer, Endless, Stage
-from .subject import Outcome, call
+from .subject import Outcome
 
 TOLERANCE, LIMIT = 1e-6, 10_000
 _BEYOND_LIMIT = LIMIT + 50
 _LIMIT_SECONDS = 30.0
 _TINY_STEP = 2e-11
+_MOST_RISES = 1_000
 
 
 def _has_second_step(exam: Examination) -> bool:
@@ -20,23 +22,46 @@ def _has_second_step(exam: Examination) -> bool:
     return not (exam.accepted.ratio or exam.has("old gradient"))
 
 
+def closing(exam: Examination) -> None:
+    """Whether it raises once a run has converged, and not before."""
+    done, going = (
+        exam.probe(Stage(), Stage(), Stage(g_norm=size), may_crash=True).outcome
+        for size in (1e-13, USUAL_GRADIENT)
+    )
+    if done.how == "crashed" and going.how == "cut":
+        exam.closing_error = done.error
+
+
 def tolerance(exam: Examination) -> None:
     lead = [Stage()] * _has_second_step(exam)
     expected = f"{exam.spec.section} stops when ||g||_2 <= {TOLERANCE:g}"
 
-    def goes_on(size: float, geometry: int = 0) -> bool:
-        probe = exam.probe(*lead, Stage(g_norm=size), geometry=geometry, may_crash=True)
-        return probe.reached(len(lead))
+    def goes_on(size: float, geometry: int = 0, stiffness: float = 1) -> bool:
+        stage = Stage(g_norm=size, eigenvalues=[stiffness * value for value in (0.37, 0.59, 0.83)])
+        return exam.probe(*lead, stage, geometry=geometry, may_crash=True).reached(len(lead))
+
+    def threshold(geometry: int, stiffness: float = 1) -> float:
+        passes = partial(goes_on, geometry=geometry, stiffness=stiffness)
+        return boundary(passes, USUAL_GRADIENT, 1e-11, geometric=True)
 
     if goes_on(1e-11):
         exam.departs("tolerance", f"It takes a step from a point where ||g|| = 1e-11; {expected}.")
         return
-    found = [boundary(partial(goes_on, geometry=k), USUAL_GRADIENT, 1e-11, True) for k in (0, 1)]
+    if all(goes_on(1.001 * TOLERANCE, k) and not goes_on(0.999 * TOLERANCE, k) for k in (0, 1)):
+        return
+    found = [threshold(0), threshold(1)]
     exam.tolerance = max(*found, TOLERANCE)
-    if not agrees(found[0], found[1], 1e-3):
-        both = f"{found[0]:.3g} for one gradient and {found[1]:.3g} for another"
+    # A test of the gradient does not depend on H. One of the step, which is shorter, does.
+    if exam.spec.family != "steepest" and not agrees(stiff := threshold(0, 10), found[0], 1e-3):
+        both = f"at ||g|| = {found[0]:.3g}, and at {stiff:.3g} where the step is a tenth as long"
+        exam.departs("x barely moving", f"An extra stop: it stops {both}; {expected}.")
+    elif not agrees(found[0], found[1], 1e-3):
+        both = (
+            f"It stops at ||g||_2 = {found[0]:.3g} for one gradient and {found[1]:.3g} for another"
+        )
+        could_be_a_norm = max(found) < math.sqrt(3) * min(found)
         exam.departs(
-            "tolerance", f"It stops at ||g||_2 = {both}, as with another norm; {expected}."
+            "tolerance", f"{both}{', as with another norm' * could_be_a_norm}; {expected}."
         )
     elif not agrees(found[0], TOLERANCE, 1e-3):
         exam.departs("tolerance", f"The tolerance is {found[0]:.3g}; {expected}.")
@@ -73,7 +98,7 @@ def limit(exam: Examination) -> None:
     if exam.accepted.ratio or (exam.has("old gradient") and exam.spec.search == "bisection"):
         return
     script = Endless(_BEYOND_LIMIT)
-    outcome = call(exam.function, exam.spec, exam.name, script, _LIMIT_SECONDS)
+    outcome = exam.run(script, _LIMIT_SECONDS)
     count, expected = script.iterations, f"{exam.spec.section} stops after {LIMIT:,}"
     if outcome.how == "cut":
         exam.departs(
@@ -103,6 +128,20 @@ def limit(exam: Examination) -> None:
         elif count != LIMIT:
             exam.departs("iteration limit", f"The iteration limit is {count:,}; {expected}.")
         _check_result(exam, outcome, last, "at the iteration limit")
+    _many_rises(exam, min(count - 2, _MOST_RISES))
+
+
+def _many_rises(exam: Examination, most: int) -> None:
+    """It has made `most` iterations and more while f fell. Only the sign of f differs here."""
+    if exam.spec.search or exam.has("f rising", "search", "crash"):
+        return
+    script = Endless(most, rising=True)
+    if exam.run(script).how in ("returned", "ended"):
+        exam.departs(
+            "f rising",
+            f"An extra stop: it stops after {script.iterations:,} rises of f; {exam.spec.section} "
+            f"goes on until ||g|| <= {TOLERANCE:g}.",
+        )
 
 
 def _expect_to_go_on(exam: Examination, probe: Probe, k: int, cause: str, where: str) -> None:

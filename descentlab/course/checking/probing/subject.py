@@ -16,8 +16,9 @@ import numpy as np
 from . import stand_in
 from .script import Array, Cut
 
-_PROBE_SECONDS = 8.0
+PROBE_SECONDS = 8.0
 _deadline = [float("inf")]
+_real_errors: set[str] = set()  # Those that have been seen without the stand-in.
 
 
 class Spec(NamedTuple):
@@ -76,7 +77,7 @@ class Hang(Cut):
 
 
 class Outcome(NamedTuple):
-    how: str  # cut, returned, crashed, hung, or "drawing" for a crash after the run, in its plots.
+    how: str  # cut, returned, crashed, hung, or "ended" as `Examination.closing_error` explains.
     value: Any = None
     error: str = ""
     start: Array | None = None  # The array that it was given, as it is afterwards.
@@ -132,21 +133,33 @@ def call(
     spec: Spec,
     name: str,
     script: Any,
-    seconds: float = _PROBE_SECONDS,
+    seconds: float = PROBE_SECONDS,
+    quickly: bool = True,
 ) -> Outcome:
-    """The grader's call, by position, on a script's functions."""
+    """The grader's call, by position, on a script's functions.
+
+    `quickly` puts a stand-in for pyplot. An error under it counts only if it recurs without it.
+    """
+    with stand_in.switched(quickly):
+        outcome = _called(function, spec, name, script, seconds)
+    if outcome.how == "crashed" and stand_in.was_used() and outcome.error not in _real_errors:
+        script.restart()
+        outcome = call(function, spec, name, script, seconds, quickly=False)
+        _real_errors.add(outcome.error)
+    return outcome
+
+
+def _called(
+    function: Callable[..., Any], spec: Spec, name: str, script: Any, seconds: float
+) -> Outcome:
     start, given = script.start.x.copy(), script.functions()
-    script.on_new_point = stand_in.forget
-    stand_in.forget()
     try:
         with within(seconds), warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
             value = function(*given[: 2 if spec.family == "steepest" else 3], start, name)
-        return Outcome("returned", value, start=start)
+        outcome = Outcome("returned", value, start=start)
     except Hang as error:
-        return Outcome("hung", error=described(error), start=start)
-    except Cut:
-        return Outcome("cut", start=start)
+        outcome = Outcome("hung", error=described(error), start=start)
     except BaseException as error:  # Even exit() ends only this probe.
-        return Outcome(
-            "drawing" if stand_in.was_used() else "crashed", error, described(error), start
-        )
+        outcome = Outcome("crashed", error, described(error), start)
+    # Whatever follows a cut is our doing, also if a bare `except` has swallowed it.
+    return Outcome("cut", start=start) if script.is_cut else outcome

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from . import directions, searches, stops
+from . import directions, real_cases, searches, stops
 from .examination import Abandoned, Examination, Finding
 from .script import TOO_LONG, TOO_SHORT, Answer, Script, Stage
 from .subject import SPECS, Spec, call, function_name
@@ -31,10 +31,12 @@ def spelling(function: Callable[..., Any], spec: Spec) -> str:
     """The name that reaches this method. An unknown one may fall silently into another branch."""
     if spec is not SPECS[0]:
         return spec.condition
-    plain, later, other = (
-        _behaviour(function, spec, name) for name in (spec.condition, LATER_NAME, "Bisection")
+    plain, later, other, unknown = (
+        _behaviour(function, spec, name)
+        for name in (spec.condition, LATER_NAME, "Bisection", "No such method")
     )
-    return LATER_NAME if plain in ([], other) and later not in ([], other) else spec.condition
+    is_unknown = plain in ([], other) or plain == unknown != later
+    return LATER_NAME if is_unknown and later not in ([], other) else spec.condition
 
 
 def _is_unwritten(function: Callable[..., Any], spec: Spec, name: str) -> bool:
@@ -50,6 +52,22 @@ def _is_unwritten(function: Callable[..., Any], spec: Spec, name: str) -> bool:
         or isinstance(outcome.value, NotImplementedError)
         or (outcome.how == "returned" and (outcome.value is None or not script.calls))
     )
+
+
+def _examined(function: Callable[..., Any], spec: Spec, name: str, quickly: bool) -> Examination:
+    exam = Examination(function, spec, name, quickly)
+    if name != spec.condition:
+        allowed = f"Answers to {name!r}, as a later edition spells it, which is allowed."
+        exam.note("reading", "spelling", allowed)
+    with suppress(Abandoned):
+        for probes in (
+            *(stops.closing, directions.first_steps, directions.long_steps, directions.shifts),
+            *_SEARCH_PROBES[spec.search],
+            *(stops.tolerance, stops.extra_stops, stops.result, stops.limit),
+        ):
+            probes(exam)
+    real_cases.run(exam)
+    return exam
 
 
 def examine(module: Any, spec: Spec) -> tuple[str, str, list[Finding]]:
@@ -68,20 +86,9 @@ def examine(module: Any, spec: Spec) -> tuple[str, str, list[Finding]]:
             "",
             [Finding("missing", "missing", f"{function_name(spec)} does nothing for {name!r}.")],
         )
-    exam = Examination(function, spec, name)
-    if name != spec.condition:
-        exam.note(
-            "reading",
-            "spelling",
-            f"Answers to {name!r}, as a later edition spells it, which is allowed.",
-        )
-    with suppress(Abandoned):
-        for probes in (
-            *(directions.first_steps, directions.long_steps, directions.shifts),
-            *_SEARCH_PROBES[spec.search],
-            *(stops.tolerance, stops.extra_stops, stops.result, stops.limit),
-        ):
-            probes(exam)
+    exam = _examined(function, spec, name, quickly=True)
+    if exam.has("no step", "extra stop"):  # The code may have hidden an error of the stand-in's.
+        exam = _examined(function, spec, name, quickly=False)
     kinds = {finding.kind for finding in exam.findings}
     return (
         "crashes" if "crash" in kinds else "departs" if "departure" in kinds else "right",
