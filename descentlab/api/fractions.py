@@ -83,7 +83,7 @@ def add_fractions(problem: Problem, method: Method, working: Sequence[Working]) 
     """Give each `Working` its `exact` twin, for as long as the replay agrees with the run."""
     if not (_is_textbook(method) and (functions := problem.exact())):
         return
-    objective = _ExactObjective(functions, -1 if problem.maximise else 1)
+    objective = _ExactObjective(functions, problem.sign)
     with suppress(ArithmeticError, TypeError, ValueError, Stop):  # NumPy refuses most fractions.
         setting = Setting(objective, _with_exact_constants(method.direction))
         x, before = _rational(working[0].x), None

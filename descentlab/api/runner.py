@@ -15,6 +15,7 @@ from ..core.record import Record
 from ..core.solver import Method
 from ..core.vocabulary import MAX_ITER, Result
 from ..core.working import WorkedTrace
+from ..methods.choice import course_label
 from ..methods.table import find_method
 from .fractions import add_fractions
 from .plan import NO_EXTRAS, Extras, Plan
@@ -61,7 +62,10 @@ def run_tasks(
         [partial(_timed_run, task, ticket=uuid4().hex) for task in distinct], executor
     )
     finished = {_identity(distinct[k]): run for k, run in as_finished(executor, calls, progress)}
-    return [Record(t.problem, t.label, *finished[_identity(t)], t.case) for t in tasks]
+    return [
+        Record(t.problem, t.label, *finished[_identity(t)], t.case, course_label(t.method))
+        for t in tasks
+    ]
 
 
 def _timed_run(task: Task, ticket: str = "") -> tuple[Result, float]:

@@ -1,7 +1,7 @@
 """What the commands that make runs all do: run, print, draw."""
 
 from argparse import Namespace
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 
@@ -66,10 +66,12 @@ def run_grid(
     jobs: int | None,
     heading: str = "",
     together: bool = False,
+    names: Mapping[str, str] | None = None,
 ) -> list[Record]:
     """The main job or `solve`: the chosen methods on these cases, under the flags for runs.
 
     With `together`, the cases are starts of one function, which share a table and a figure.
+    `names` has what the tables call a method, if not its own name.
     """
     k, limits = flags.explain, [n for n in (flags.max_iter, flags.iterations) if n is not None]
     options = {"max_iter": min(limits, default=MAX_ITER)}
@@ -82,6 +84,7 @@ def run_grid(
 
     def describe(records: Sequence[Record], width: int) -> list[str]:
         blocks = [heading] if heading else []
+        records = [_renamed(run, (names or {}).get(run.family, run.family)) for run in records]
         records = from_each_start(records) if together else records
         blocks += [StepTable(run).text(width) for run in records if flags.steps]
         blocks += [_explained(run, k, width) for run in records if k is not None]
@@ -97,6 +100,10 @@ def run_grid(
             raise ValueError(f"--explain: {cause}")
         present(records, describe, plots, flags, pool, lambda runs: as_json(runs, flags.steps, k))
     return records
+
+
+def _renamed(run: Record, name: str) -> Record:
+    return replace(run, method=run.method.replace(run.family, name, 1))
 
 
 def _explained(run: Record, k: int, width: int) -> str:

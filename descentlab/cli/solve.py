@@ -2,6 +2,7 @@
 
 from argparse import Namespace
 from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
@@ -10,11 +11,13 @@ from ..core.problem import Problem
 from ..core.record import Record
 from ..derivatives.supplied import line_through
 from ..formula import Formula, from_formula
+from ..methods.choice import course_label
 from ..methods.linear_cg import LinearCG, require_quadratic
 from ..methods.table import find_method
 from ..one_line.search import METHODS as ONE_LINE_METHODS
 from ..views import plot_files, tables
 from ..views.layout import paragraph
+from ..views.rates import earned_decimals
 from . import arguments, console, formulas
 from .pipeline import run_grid
 
@@ -33,6 +36,7 @@ EXAMPLES = (
 )
 
 _MAX_SHOWN_VARIABLES = 6
+_TEXTBOOK = {"newton": "pure-newton", "bfgs": "qn-bfgs", "cg": "cg-fr"}
 
 
 def add_arguments(parser: arguments.Parser) -> None:
@@ -55,7 +59,9 @@ def run(flags: Namespace) -> int:
         )
 
     def describe(records: Sequence[Record], width: int) -> list[str]:
-        return [tables.details(records, width), *[paragraph(f"{hint}.", width)] * bool(hint)]
+        notices = [*_tuned_notices(flags), *[f"{hint}."] * bool(hint)]
+        details = tables.details(records, width, partial(earned_decimals, tol=flags.tol))
+        return [details, *(paragraph(notice, width) for notice in notices)]
 
     heading = _derivation(formula, console.width())
     cases = [(None, formula.starting_at(start)) for start in starts]
@@ -63,8 +69,21 @@ def run(flags: Namespace) -> int:
         _require_quadratic(cases[0][1])
     together = len(starts) > 1
     sheets = plot_files.shared_sheet if together else plot_files.sheets
-    records = run_grid(cases, describe, sheets, flags, 1, heading, together)
+    typed = {
+        course_label(name): name for name in flags.method or () if name == find_method(name).name
+    }
+    records = run_grid(cases, describe, sheets, flags, 1, heading, together, typed)
     return 1 if all(run.failed for run in records) else 0
+
+
+def _tuned_notices(flags: Namespace) -> list[str]:
+    """A student who asks for one of these names may hand in its steps as the textbook's."""
+    chosen = dict.fromkeys(find_method(name).name for name in flags.method or ())
+    return [
+        f"{name} is tuned, so its steps are not the textbook's. That is --method {_TEXTBOOK[name]}."
+        for name in chosen
+        if name in _TEXTBOOK
+    ]
 
 
 def _require_quadratic(problem: Problem) -> None:

@@ -79,6 +79,11 @@ class Problem:
         fun = self.fun if jac is None or jac is True else self.value
         return fun, self.jac if jac is None else jac, self.hess if hess is None else hess
 
+    @property
+    def sign(self) -> int:
+        """What turns a value of the minimised function into one of f."""
+        return -1 if self.maximise else 1
+
     def minimised(self, jac: Any = None, hess: Any = None) -> tuple[Function, Any, Any]:
         """As `functions`, but those of −f if the problem is to maximise f."""
         fun, jac, hess = self.functions(jac, hess)

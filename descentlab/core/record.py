@@ -34,6 +34,7 @@ class Record:
     result: Result
     seconds: float
     case: int | None = None
+    family: str = ""  # The method's name, without the constants and the start that `method` adds.
     shares_table: bool = False  # With other starts, so `method` names the start too.
 
     @property

@@ -19,6 +19,15 @@ class Update(NamedTuple):
     next: float
 
 
+class Trial(NamedTuple):
+    """One step that an inexact search tried. `bound` is the most that Armijo's test allows."""
+
+    t: float
+    value: float
+    bound: float
+    passed: dict[str, bool]
+
+
 class Acceptable(NamedTuple):
     ranges: dict[str, list[Range]]
     searched_to: float
@@ -40,6 +49,10 @@ class Search:
     first_bracket: Range | None = None
     cuts: list[Cut] | None = None
     updates: list[Update] = field(default_factory=list)
+    limit: float | None = None  # Where the updates settle if they are carried on.
+    rule: str = ""  # An inexact search, in words. It gives a step, and no minimiser.
+    trials: list[Trial] = field(default_factory=list)
+    step: float | None = None
     minimiser: float | None = None
     value: float | None = None
     acceptable: Acceptable | None = None

@@ -21,6 +21,7 @@ from . import roots
 from .acceptable import acceptable_steps
 from .brackets import NeverRises, dips, walk_until_rise
 from .record import Range, Search, Update
+from .trials import INEXACT, try_steps
 
 METHODS = ("golden", "fibonacci", "bisection", "newton", "secant")
 WIDTH = 1e-6  # The default, and of a bracket shorter than 1 that share.
@@ -39,11 +40,13 @@ class Options:
     epsilon: float = 0.05
     c1: float = 1e-4
     c2: float = 0.9
+    shrink: float = 0.5
 
     def __post_init__(self) -> None:
         if self.first_step is not None:
             require_between("first_step", self.first_step, 0)
         require_between("epsilon", self.epsilon, 0, 0.5)
+        require_between("shrink", self.shrink, 0, 1)
         require_between("c1", self.c1, 0, 1)
         require_between("c2", self.c2, 0, 1)
 
@@ -59,7 +62,10 @@ def search(
     """With a start it searches a line from there, but Newton's on one variable begins at it."""
     starts_at_x0 = options.method == "newton" and len(problem.variables) == 1 and direction is None
     along_line = problem.x0 is not None and not starts_at_x0
-    if not along_line and (len(problem.variables) > 1 or direction is not None):
+    is_inexact = options.method in INEXACT
+    if is_inexact and (bracket, options.iterations, options.width) != (None, None, None):
+        raise ValueError(f"{options.method} takes no --bracket, --iterations or --tol")
+    if not along_line and (len(problem.variables) > 1 or direction is not None or is_inexact):
         raise ValueError(f"a line needs --x0: give a start for {', '.join(problem.variables)}")
     with np.errstate(all="ignore"):
         if along_line:
@@ -70,7 +76,10 @@ def search(
             problem, options.method, line.here.x, line.direction, along_line, line.slope(0)
         )
         start = None if along_line or problem.x0 is None else float(problem.x0[0])
-        if bracket is not None:
+        if is_inexact:
+            first = options.first_step or 1.0
+            try_steps(found, line, first, options.shrink, options.c1, options.c2)
+        elif bracket is not None:
             found.first_bracket = _checked(bracket)
         elif start is None:
             _find_bracket(found, line, options.first_step)
@@ -81,7 +90,7 @@ def search(
         elif found.first_bracket:
             _cut(found, line, found.first_bracket, options)
         if along_line:
-            reach = max(map(abs, found.first_bracket or ()))
+            reach = max(map(abs, found.first_bracket or [found.step or 1.0]))
             found.acceptable = acceptable_steps(line, reach, options.c1, options.c2)
     return found
 
@@ -119,7 +128,7 @@ def _refusal(found: Search, template: str) -> ValueError:
 
 
 def _signed(found: Search, value: float) -> str:
-    return f"{-value if found.problem.maximise else value:z.6g}"
+    return f"{found.problem.sign * value:z.6g}"
 
 
 def _find_bracket(found: Search, line: Line, first_step: float | None) -> None:
@@ -228,6 +237,7 @@ def _solve_for_slope(found: Search, line: Line, start: float | None, options: Op
             found.remarks.append(f"It has not settled after {count} iterations. Try golden.")
             return
     found.minimiser, found.value = last, line.value(last)
+    found.limit = _limit(line, last) if found.updates else None
     moves = [abs(update.next - update.t) for update in found.updates]
     # An inflection is approached from one side, by moves that add up to a few times the last.
     arrived = settled and moves[-1] <= _ARRIVED * max(moves)
@@ -235,6 +245,19 @@ def _solve_for_slope(found: Search, line: Line, start: float | None, options: Op
     _check_stationary(found, line, last, beside)
     if not low <= last <= high:
         found.remarks.append("The iterates have left the bracket.")
+
+
+def _limit(line: Line, last: float) -> float | None:
+    """Newton's method carried on from the last iterate, until rounding stops it."""
+    first_move = None
+    for update in roots.newton_updates(line, last, MAX_UPDATES):
+        move = abs(update.next - update.t)
+        first_move = move if first_move is None else first_move
+        if not move <= first_move:  # It is not near enough to any zero.
+            return update.t if move <= _TIED * abs(update.t) else None
+        if move <= 4 * EPS * max(abs(update.next), EPS * first_move):
+            return update.next
+    return None
 
 
 def _check_stationary(found: Search, line: Line, last: float, beside: float) -> None:

@@ -11,7 +11,7 @@ from ..core.working import Attempt, Working
 from ..wording import counted
 from .layout import NARROWEST, paragraph, table
 from .notebook import text_and_picture
-from .numbers import fractions, quantity
+from .numbers import fractions, quantity, zeroed
 from .search_text import cut_table
 
 if TYPE_CHECKING:
@@ -72,6 +72,7 @@ class Explanation:
         lines, maximises = [heading], self.problem.maximise
         for template, given in shown.items():
             name, value = self._worded(template), for_f(given, maximises)
+            value = zeroed(for_f(exact.get(template), maximises), value)
             text = value if isinstance(value, str) else quantity(value, 8 if name in _VALUES else 6)
             rows = [f"  {name} = " + row for row in text.splitlines()[:1]]
             rows += [" " * (len(name) + 5) + row for row in text.splitlines()[1:]]
@@ -89,7 +90,7 @@ class Explanation:
         if hess is None and callable(problem.hess) and working.x.size <= _MAX_SHOWN_HESSIAN:
             with np.errstate(all="ignore"):
                 given = problem.hess(working.x.copy()) @ np.eye(working.x.size)
-            hess = np.atleast_2d(given) * (-1 if problem.maximise else 1)
+            hess = np.atleast_2d(given) * problem.sign
 
         def at_point(own: Working, hess: Any) -> dict[str, Any]:
             shown = {"x": own.x, "f(x)": Signed(own.fun), "g": Signed(own.grad)}
@@ -138,7 +139,7 @@ class Explanation:
         )
 
     def _trial_rows(self, number: int, attempt: Attempt) -> list[list[str]]:
-        rows, sign = [], -1 if self.problem.maximise else 1
+        rows, sign = [], self.problem.sign
         for test in attempt.tests:
             left, right = (side * (sign if test.inequality.signed else 1) for side in test[1:])
             # Enough digits to show which side is the larger.
@@ -164,7 +165,7 @@ class Explanation:
         shown, exact = arrived(working, there), arrived(working.exact, there.exact)
         if not there.fun - working.fun > LEVEL * abs(working.fun):
             return self._lines("4. The step is accepted, and gives the new x", shown, exact)
-        sign = -1 if self.problem.maximise else 1
+        sign = self.problem.sign
         change = f"f {{rose}} from {sign * working.fun:.6g} to {sign * there.fun:.6g}."
         why = "This method allows that: it takes its step without testing f there."
         if any(attempt.tests for attempt in working.attempts.values()):

@@ -58,6 +58,13 @@ def fractions(exact: Any, rounded: Any) -> str:
     return _aligned(cells)
 
 
+def zeroed(exact: Any, rounded: Any) -> Any:
+    """`rounded`, without the rounding error in entries that are exactly 0."""
+    if exact is None or isinstance(rounded, str | bool) or np.shape(exact) != np.shape(rounded):
+        return rounded
+    return np.where(np.asarray(exact) == 0, 0.0, rounded)
+
+
 def _aligned(cells: list[list[str]]) -> str:
     sizes = [max(map(len, column)) for column in zip(*cells, strict=True)]
     return "\n".join(f"[{' '.join(map(str.rjust, row, sizes))}]" for row in cells)

@@ -36,7 +36,7 @@ def sheet_of(runs: Sequence[Record], title: str, panels: Sequence[str] = ()) -> 
     """Runs with the same name in `panels` share a panel. By default each has its own."""
     problem, panels = runs[0].problem, panels or [run.method for run in runs]
     if len(set(panels)) > _MAX_PANELS:  # The values of a method's constants then share one.
-        panels = [name.partition(",")[0] for name in panels]
+        panels = [run.family or run.method for run in runs]
     results = [run.drawn for run in runs]
     drawn = problem if problem.x0.size <= 2 else None
     return partial(png, "sheet", results, drawn, title, panels=panels)

@@ -41,6 +41,20 @@ def rate_of_convergence(run: Record) -> str:
     return f"{lead} no steady order; {average}."
 
 
+def earned_decimals(run: Record, tol: float | None) -> int:
+    """Three, or under a `tol` those decimals that a further Newton step would leave alone."""
+    result, hess = run.result, run.problem.hess
+    if tol is None or not result.success or not callable(hess):
+        return 3
+    try:
+        with np.errstate(all="ignore"):
+            error = np.abs(np.linalg.solve(hess(result.x), result.jac)).max()
+    except np.linalg.LinAlgError:
+        return 3
+    least = max(2 * error, tol, _CLEAR_OF_ROUNDING * np.abs(result.x).max(), 1e-15)
+    return max(3, math.floor(-math.log10(least) + 1e-9)) if math.isfinite(least) else 3
+
+
 def _below_one(ratio: float) -> str:
     """With the digits to tell 0.99998 from 1."""
     return f"{ratio:.{3 + max(0, -math.ceil(math.log10(max(1 - ratio, EPS))))}g}"

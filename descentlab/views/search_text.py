@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any
 
 from ..core.mirror import worded
@@ -18,6 +19,7 @@ CONDITION_NAMES = {
     "strong_wolfe": "strong Wolfe",
     "goldstein": "Goldstein",
 }
+_CLEAR_OF_ROUNDING = 1e-13
 _MAX_ROWS = 60
 _MAX_RANGES = 6
 _MOST_DIGITS_OF_F = 12
@@ -59,19 +61,55 @@ def cut_table(
 
 
 def _update_table(found: Search, width: int) -> str:
-    f, t, sign = found.function, found.variable, -1 if found.problem.maximise else 1
+    f, t, sign = found.function, found.variable, found.problem.sign
     bend = f"{f}''({t})" if found.method == "newton" else "secant's slope"
-    rows = [
-        [str(k), *(quantity(v, 7) for v in (own.t, sign * own.slope, sign * own.bend, own.next))]
-        for k, own in enumerate(found.updates, 1)
-    ]
+    places, errors = [found.updates[0].t, *(own.next for own in found.updates)], _errors(found)
+    digits = max([7, *(_digits(a, b) for a, b in pairwise(places))])
+    rows = []
+    for k, own in enumerate(found.updates, 1):
+        slopes = quantity(sign * own.slope, 7), quantity(sign * own.bend, 7)
+        rows.append([str(k), quantity(own.t, digits), *slopes, quantity(own.next, digits)])
+        rows[-1] += [f"{errors[k]:.2e}"] if errors else []
     title = f"next {t} = {t} - {f}'({t})/{bend if found.method == 'newton' else f'({bend})'}"
-    headers = ["k", t, f"{f}'({t})", bend, f"next {t}"]
-    return table(title, headers, _shortened(rows, _MAX_ROWS), width)
+    headers = ["k", t, f"{f}'({t})", bend, f"next {t}", *["its error"] * bool(errors)]
+    text = table(title, headers, _shortened(rows, _MAX_ROWS), width)
+    if errors:
+        about = f"The errors e are from {t} = {found.limit:z.{digits}g}, where the iterates settle."
+        if order := _order(errors, found):
+            about += f" The observed order, ln(e(k+1)/e(k)) / ln(e(k)/e(k-1)), is {order:.2f}."
+        text += "\n" + paragraph(about, width)
+    return text
+
+
+def _errors(found: Search) -> list[float]:
+    """Of the start and of each iterate, if the iteration has a limit."""
+    if found.limit is None:
+        return []
+    return [abs(t - found.limit) for t in (found.updates[0].t, *(u.next for u in found.updates))]
+
+
+def _order(errors: list[float], found: Search) -> float | None:
+    """From the last three errors that stand clear of rounding."""
+    floor = _CLEAR_OF_ROUNDING * abs(found.limit or 0.0)
+    clear = [error for error in errors if error > floor][-3:]
+    if len(clear) < 3 or not clear[0] > clear[1] > clear[2]:
+        return None
+    return math.log(clear[2] / clear[1]) / math.log(clear[1] / clear[0])
+
+
+def _trial_table(found: Search, width: int) -> str:
+    sign = found.problem.sign
+    headers = ["trial", "t", "phi(t)", "phi(0) + c1 t phi'(0)", *found.trials[0].passed]
+    rows = []
+    for k, own in enumerate(found.trials, 1):
+        sides = (quantity(sign * v, _digits(own.value, own.bound)) for v in (own.value, own.bound))
+        results = ("passes" if passed else "fails" for passed in own.passed.values())
+        rows.append([str(k), quantity(own.t, 7), *sides, *results])
+    return table(found.rule, headers, _shortened(rows, _MAX_ROWS), width)
 
 
 def _line(found: Search) -> list[str]:
-    slope = -found.slope if found.problem.maximise else found.slope
+    slope = found.problem.sign * found.slope
     way = "{downhill}" if found.slope < 0 else "not {downhill}"
     return [
         f"phi(t) = f(x + t d), with x = {point(found.origin)} and d = {point(found.direction)}",
@@ -80,7 +118,7 @@ def _line(found: Search) -> list[str]:
 
 
 def _walk(found: Search, width: int) -> str:
-    f, t, sign = found.function, found.variable, -1 if found.problem.maximise else 1
+    f, t, sign = found.function, found.variable, found.problem.sign
     title = f"Bracketing: each step is twice the last, until {f} {{rises}}"
     rows = [[quantity(own, 7), quantity(sign * value, 7)] for own, value in found.walk]
     title = worded(title, found.problem.maximise)
@@ -88,9 +126,12 @@ def _walk(found: Search, width: int) -> str:
 
 
 def _outcome(found: Search) -> list[str]:
+    if found.step is not None and found.value is not None:
+        x, value = found.origin + found.step * found.direction, found.problem.sign * found.value
+        return [f"The step is t = {found.step:.7g}, where x = {point(x, 7)} and f = {value:z.7g}."]
     if found.minimiser is None or found.value is None:
         return found.remarks
-    t, value = found.minimiser, -found.value if found.problem.maximise else found.value
+    t, value = found.minimiser, found.problem.sign * found.value
     count, digits = counted(len(found.cuts or found.updates), "iteration"), 7
     if found.cuts is None:
         lead = f"After {count}, the estimate of the {{minimiser}} is"
@@ -132,6 +173,8 @@ def as_text(found: Search, width: int) -> list[str]:
         blocks.append(f"{title}\n{cut_table(found.cuts, found.function, maximises, width)}")
     elif found.updates:
         blocks.append(f"{title}\n{_update_table(found, width)}")
+    elif found.trials:
+        blocks.append(_trial_table(found, width))
     blocks.append(prose(_outcome(found)))
     if found.acceptable:
         blocks.append(worded(_ranges(found.acceptable, width), maximises))
@@ -139,8 +182,7 @@ def as_text(found: Search, width: int) -> list[str]:
 
 
 def as_json(found: Search) -> str:
-    maximises, t = found.problem.maximise, found.minimiser
-    sign = -1 if maximises else 1
+    maximises, sign, t = found.problem.maximise, found.problem.sign, found.minimiser
     fields: dict[str, Any] = {"function": found.problem.name, "method": found.method}
     fields["first_bracket"] = found.first_bracket
     if found.cuts is None:
@@ -153,6 +195,12 @@ def as_json(found: Search) -> str:
         "fun": None if found.value is None else sign * found.value,
         "notes": [worded(remark, maximises) for remark in found.remarks],
     }
+    if found.updates:
+        errors = _errors(found)
+        fields |= {"errors": errors[1:], "order": _order(errors, found)}
+    if found.rule:
+        fields |= {"trials": [trial.t for trial in found.trials], "step": found.step}
+        fields["x"] = None if found.step is None else found.origin + found.step * found.direction
     if found.acceptable:
         fields |= {
             "direction": found.direction,

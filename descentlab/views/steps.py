@@ -8,7 +8,7 @@ from ..core.mirror import worded
 from ..core.record import Record
 from ..core.vocabulary import Event
 from .layout import NARROWEST, paragraph, table
-from .numbers import fractions, quantity, vector
+from .numbers import fractions, quantity, vector, zeroed
 from .rates import rate_of_convergence
 
 _MAX_ROWS, _HEAD, _TAIL = 200, 50, 5
@@ -25,7 +25,7 @@ class StepTable:
     def rows(self) -> list[dict[str, Any]]:
         """A dict per iterate. Every row has the same keys, with None for what it lacks."""
         trace, working = self.result.trace, self._run.working
-        sign = -1 if self._run.problem.maximise else 1
+        sign = self._run.problem.sign
         own = dict.fromkeys(name for iterate in working for name in iterate.columns)
         return [
             {
@@ -70,13 +70,15 @@ class StepTable:
     def _cells(self, row: dict[str, Any], names: list[str]) -> list[str]:
         row, exact = row | {"note": self._note(row["k"])}, {}
         if twin := self._run.working[row["k"]].exact:
-            sign = -1 if self._run.problem.maximise else 1
+            sign = self._run.problem.sign
             exact = {"x": twin.x, "fun": sign * twin.fun, "grad": sign * twin.grad}
+            exact["grad_norm"] = None if any(twin.grad) else 0
             exact |= {"direction": twin.direction, "step": twin.step, **twin.columns}
         cells = []
         for name in names:
-            beside = "" if row[name] is None else fractions(exact.get(name), row[name])
-            cells.append(self._cell(name, row[name]) + f"\n= {beside}" * bool(beside))
+            value = zeroed(exact.get(name), row[name])
+            beside = "" if value is None else fractions(exact.get(name), value)
+            cells.append(self._cell(name, value) + f"\n= {beside}" * bool(beside))
         return cells
 
     def _cell(self, name: str, value: Any) -> str:

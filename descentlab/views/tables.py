@@ -71,13 +71,15 @@ def iterations(records: Sequence[Record], width: int) -> str:
     return method_columns(title, records, keys, marked_iterations, width)
 
 
-def details(records: Sequence[Record], width: int) -> str:
+def details(
+    records: Sequence[Record], width: int, decimals: Callable[[Record], int] = lambda _: 3
+) -> str:
     """A table per case, with everything about each run."""
     tables = []
     for group in rows_of_runs(records):
         rows = [
             ["method", "end point", "f", "||g||", "iterations", "f/g/H calls", "verdict"],
-            *map(_detail_cells, group),
+            *(_detail_cells(run, decimals(run)) for run in group),
         ]
         if not fits(rows, width):  # The table will split, and the verdict stays with its point.
             rows = [[*row[:2], row[-1], *row[2:-1]] for row in rows]
@@ -86,11 +88,11 @@ def details(records: Sequence[Record], width: int) -> str:
     return "\n\n".join(tables)
 
 
-def _detail_cells(run: Record) -> list[str]:
+def _detail_cells(run: Record, decimals: int) -> list[str]:
     result = run.result
     return [
         run.method,
-        vector(result.x, start=run.problem.x0),
+        vector(result.x, decimals, run.problem.x0),
         f"{result.fun:z.6g}",
         f"{result.grad_norm:.1e}",
         str(result.nit),

@@ -73,6 +73,7 @@ class Roles:
         for node in whole if self._in_matrix_form and not self.declared else ():
             if node.text != self.vector:
                 remedy = f"{how_to_set(node.text)}, or name it as a variable in a header"
+                remedy += ". Derivations with symbolic matrices are not supported"
                 raise FormulaError(f"{node.text} is not set; {remedy}", node.column)
 
     def written_out(self, start: int | None, space: int | None) -> tuple[Node, tuple[str, ...]]:

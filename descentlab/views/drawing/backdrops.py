@@ -41,7 +41,7 @@ def split_minima(problem: Problem) -> tuple[list[Array], list[Array]]:
     """The known minima at which f is best, and those that are only local."""
     if len(points := [np.array(own, float).ravel() for own in problem.minima]) < 2:
         return points, []
-    values = sample(problem, np.array(points)) * (-1 if problem.maximise else 1)
+    values = sample(problem, np.array(points)) * problem.sign
     slack = LEVEL * np.abs(values).max()
     local = values > values.min() + slack
     return list(compress(points, ~local)), list(compress(points, local))

@@ -36,6 +36,8 @@ def line_search(found: Search) -> Figure:
 
 
 def _iterates(found: Search) -> list[float]:
+    if found.trials:
+        return [trial.t for trial in found.trials]
     return [update.t for update in found.updates[:1]] + [update.next for update in found.updates]
 
 
@@ -44,6 +46,7 @@ def _window(found: Search) -> Range:
     points = [*(found.first_bracket or start), *_iterates(found)[: _MAX_ROWS + 1]]
     points += [t for t, _ in found.walk]
     if found.acceptable:
+        points = points or [1.0]
         armijo = found.acceptable.ranges["armijo"][:1]
         points += [0.0, *(min(high, _FARTHEST_RANGE * max(map(abs, points))) for _, high in armijo)]
     low, high = min(points), max(points)
@@ -52,7 +55,7 @@ def _window(found: Search) -> Range:
 
 
 def _draw_curve(axes: Axes, found: Search, window: Range) -> None:
-    sign = -1 if found.problem.maximise else 1
+    sign = found.problem.sign
     with np.errstate(all="ignore"):
         line = line_through(found.problem, found.origin, found.direction)
 

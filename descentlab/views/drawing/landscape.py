@@ -170,7 +170,7 @@ def _draw_plane(axes: Axes, problem: Problem, findings: Findings, low: Array, hi
     sides = high - low
     axes.set_aspect("equal" if 0.2 < sides[0] / sides[1] < 5 else "auto")
     surface: Any = axes.figure.add_subplot(1, 2, 2, projection="3d", computed_zorder=False)
-    sign = -1 if problem.maximise else 1
+    sign = problem.sign
     if (finite := sign * backdrop.values[np.isfinite(backdrop.values)]).size:
         bottom, top = np.quantile(finite, [0.01, _SURFACE_TOP])
         top = max(
