@@ -34,12 +34,12 @@ class Extreme(NamedTuple):
 
 def curvature_of(analysis: Direct, convex: Answer) -> Curvature:
     parts = analysis.parts if isinstance(analysis, Sum) else [analysis]
-    largest = _together([_largest(part) for part in parts], oo, signs.greatest)
+    largest = _together(parts, _largest, oo, signs.greatest)
     lipschitz = _constant(largest, oo)
     if convex.holds is not True:
         no = Answer(False, Proof(Rule.NOT_CONVEX)) if convex.holds is False else Answer()
         return Curvature(no, Constant(no), lipschitz)
-    least = _together([_least(part) for part in parts], _ZERO, signs.least)
+    least = _together(parts, _least, _ZERO, signs.least)
     found = Curvature(_strictly(parts, least), _constant(least, _ZERO), lipschitz)
     if least and largest and found.strong.exists.holds and lipschitz.exists.holds:
         return found._replace(best_step=number(2 / (least.value + largest.value)))
@@ -47,17 +47,31 @@ def curvature_of(analysis: Direct, convex: Answer) -> Curvature:
 
 
 def _together(
-    extremes: Sequence[Extreme | None], none: Expr, worst: Callable[..., Expr]
+    parts: Sequence[Direct],
+    extreme_of: Callable[[Direct], Extreme | None],
+    none: Expr,
+    worst: Callable[..., Expr],
 ) -> Extreme | None:
-    """`none` is the value which says that there is no such constant."""
-    known = [own for own in extremes if own]
-    if lacking := [own for own in known if own.value == none and own.is_best]:
-        return lacking[0]
-    if len(known) < len(extremes):
+    """H has a block for each part. `none` is the value which says that there is no constant."""
+    known = [(part, own) for part in parts if (own := extreme_of(part))]
+    if len(parts) == 1:
+        return known[0][1] if known else None
+    for part, own in known:
+        if own.value == none and own.is_best:
+            return own._replace(proof=_of_part(part, own.proof))
+    if len(known) < len(parts):
         return None
-    value = worst(*(own.value for own in known))
-    chosen = next((own for own in known if own.value == value), None)
-    return chosen
+    value = worst(*(own.value for _, own in known))
+    blocks = [
+        Proof(Rule.BLOCK, {"value": written(own.value), "reason": _of_part(part, own.proof)})
+        for part, own in known
+    ]
+    is_best = any(own.value == value and own.is_best for _, own in known)
+    return Extreme(value, Proof(Rule.BY_BLOCKS, {"blocks": blocks}), is_best)
+
+
+def _of_part(part: Direct, reason: Proof) -> Proof:
+    return Proof(Rule.OF_PART, {"variables": part.function.names, "reason": reason})
 
 
 def _constant(extreme: Extreme | None, none: Expr) -> Constant:
@@ -166,8 +180,12 @@ def _strictly(parts: Sequence[Direct], least: Extreme | None) -> Answer:
     for k, part in enumerate(parts):
         with attempt(_SECONDS):
             answers[k] = _is_strictly(part.function)
-    refuted = next((answer for answer in answers if answer.holds is False), None)
-    return refuted or (answers[0] if all(answer.holds for answer in answers) else Answer())
+    if len(parts) == 1:
+        return answers[0]
+    for part, answer in zip(parts, answers, strict=True):
+        if answer.holds is False and answer.proof:
+            return answer._replace(proof=_of_part(part, answer.proof))
+    return Answer(True, Proof(Rule.STRICT_PARTS)) if all(own.holds for own in answers) else Answer()
 
 
 def _is_strictly(function: Function) -> Answer:

@@ -16,6 +16,7 @@ from ..core.line import Line
 from ..core.mirror import Signed
 from ..core.solver import Rule, Traits
 from ..core.vocabulary import EPS, Array, norm
+from .secular import secular_root
 
 _MAX_SECULAR_STEPS = 200
 _CAUCHY_INSIDE = "Cauchy point c = -(g'g/g'Hg) g"
@@ -136,7 +137,8 @@ class ExactSubproblem(Subproblem):
         least = max(0.0, -float(values[0]))
         # Measured from the least λ, so that a root just beside that pole keeps its digits.
         gaps, along = values + least, g @ vectors
-        extra = _secular_root(gaps, along, radius)
+        used = along != 0
+        extra = secular_root(gaps[used], along[used], radius, 4 * EPS, _MAX_SECULAR_STEPS)
         step = -np.divide(along, gaps + extra, out=np.zeros(g.size), where=along != 0)
         if extra > 0:
             what = "on the boundary: (H {plus} lambda I) d = -g, with ||d|| = radius"
@@ -149,21 +151,6 @@ class ExactSubproblem(Subproblem):
         else:
             what = "Newton's step, H d = -g, which lies inside the region"
         return Solution(vectors @ step, least + extra > 0, what, terms, least + extra)
-
-
-def _secular_root(gaps: Array, along: Array, radius: float) -> float:
-    """The least μ ≥ 0 with ‖along/(gaps + μ)‖ ≤ radius.
-
-    Newton's method on 1/‖d‖ (Moré and Sorensen, 1983), which rises to it from a lower bound.
-    """
-    gaps, along = gaps[along != 0], along[along != 0]
-    mu = float((np.abs(along) / radius - gaps).max(initial=0.0))
-    for _ in range(_MAX_SECULAR_STEPS):
-        step = along / (gaps + mu)
-        if not (length := norm(step)) > radius * (1 + 4 * EPS):
-            break
-        mu += (length / radius - 1) / float(((step / length) ** 2 / (gaps + mu)).sum())
-    return mu
 
 
 @dataclass(frozen=True)

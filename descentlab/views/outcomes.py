@@ -75,5 +75,13 @@ def _account(runs: Sequence[Record], several_problems: bool) -> list[str]:
     size = f"at {most}" if least == most else f"between {least} and {most}"
     return [
         f"These {len(runs)} runs ended after {when}, with ||g||_2 {size}.",
-        f"For example, {_who([first], several_problems)}: {first.result.message}",
+        _example(_who([first], several_problems), first.result.message),
     ]
+
+
+def _example(who: str, message: str) -> str:
+    """The run as the subject of its own message, which says how it ended and then why."""
+    ending, colon, cause = message.partition(": ")
+    if not (colon and ending.startswith(("Stopped", "Converged", "Diverged"))):
+        return f'For example, {who} reports "{message}"'
+    return f"For example, {who} {ending[0].lower()}{ending[1:]} because {cause}"

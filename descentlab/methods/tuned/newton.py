@@ -8,6 +8,7 @@ import numpy as np
 from ...core.iterate import Iterate
 from ...core.solver import Traits
 from ...core.vocabulary import EPS, Array, Event, norm
+from ..secular import secular_root
 from .cholesky import Solver, positive_definite_solver
 from .rule import Learning, TunedRule, first_length
 
@@ -86,13 +87,7 @@ def _with_third_order(d: Array, known: Learning, change: Array, solve: Solver) -
 
 
 def _constrained_step(curvatures: Array, grad: Array, radius: float) -> Array:
-    """Minimise a convex diagonal model within `radius`, by Newton's method on the shift."""
-    # This shift is a lower bound, from which the iteration rises monotonically.
-    shift = max((np.abs(grad) / radius - curvatures).max(), EPS**2 * curvatures.max(), 1e-300)
-    for _ in range(50):
-        step: Array = -grad / (curvatures + shift)
-        length = norm(step)
-        if length <= 1.05 * radius:
-            break
-        shift += (length / radius - 1) / ((step / length) ** 2 / (curvatures + shift)).sum()
+    """Minimise a convex diagonal model within `radius`, or 5% beyond it."""
+    least = max(EPS**2 * curvatures.max(), 1e-300)
+    step: Array = -grad / (curvatures + secular_root(curvatures, grad, radius, 0.05, 50, least))
     return step

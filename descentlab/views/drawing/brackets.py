@@ -93,7 +93,7 @@ def _draw_iterations(axes: Axes, found: Search) -> None:
             axes.plot(cut.points, [k] * len(cut.points), "o", color="black", ms=3.5)
         count = len(found.cuts)
     else:
-        points, count = _iterates(found)[: _MAX_ROWS + 1], len(found.updates)
+        points, count = _iterates(found)[: _MAX_ROWS + 1], max(len(_iterates(found)) - 1, 0)
         axes.plot(points, range(len(points)), "o-", color=_BLUE, ms=4, linewidth=1)
     more = f" (first {_MAX_ROWS} of {count})" * (count > _MAX_ROWS)
     axes.set(ylim=(min(count, _MAX_ROWS) + 0.6, -0.6), ylabel=f"iteration\n{more.strip()}".strip())

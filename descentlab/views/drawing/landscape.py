@@ -40,8 +40,11 @@ def landscape(problem: Problem, findings: Findings, asked: Asked) -> Figure:
     width, height = (7.5, 4.8) if size == 1 else (11, 5.6)
     figure = new_figure(width, height, repr(problem))
     axes = figure.add_subplot(1, size, 1)
-    (_draw_curve if size == 1 else _draw_plane)(axes, problem, findings, low, high)
-    _hatch_outside(axes, problem, asked, low, high)
+    if size == 1:
+        _draw_curve(axes, problem, findings, low, high)
+    else:
+        _draw_plane(axes, problem, findings, asked, low, high)
+    _grey_outside(axes, problem, asked, low, high)
     kinds = [kind for kind in COLOURS if any(own.kind == kind for own in findings.points)]
     handles: list[Any] = [Line2D([], [], **mark(kind)) for kind in kinds]
     labels = [f"local {kind}" if kind.endswith("mum") else kind for kind in kinds]
@@ -67,13 +70,19 @@ def landscape(problem: Problem, findings: Findings, asked: Asked) -> Figure:
     return figure
 
 
-def _hatch_outside(axes: Axes, problem: Problem, asked: Asked, low: Array, high: Array) -> None:
+def _is_outside(problem: Problem, asked: Asked, x: Array) -> Any:
+    if not asked.inequalities:
+        return False
+    with np.errstate(all="ignore"):
+        return np.isnan(Evaluator(asked.tree, problem.variables, asked.inequalities)(x))
+
+
+def _grey_outside(axes: Axes, problem: Problem, asked: Asked, low: Array, high: Array) -> None:
     """Greys out what lies outside a stated domain."""
     if not asked.inequalities:
         return
     x = np.stack(np.meshgrid(*np.linspace(low, high, _FINE).T), axis=-1)
-    with np.errstate(all="ignore"):
-        outside = np.isnan(Evaluator(asked.tree, problem.variables, asked.inequalities)(x))
+    outside = _is_outside(problem, asked, x)
     if len(low) == 1:
         where = {"where": outside, "transform": axes.get_xaxis_transform()}
         axes.fill_between(x[:, 0], 0, 1, color=_OUTSIDE, alpha=0.85, lw=0, zorder=4, **where)
@@ -150,7 +159,9 @@ def _draw_curve(axes: Axes, problem: Problem, findings: Findings, low: Array, hi
     axes.set_ylabel("f")
 
 
-def _draw_plane(axes: Axes, problem: Problem, findings: Findings, low: Array, high: Array) -> None:
+def _draw_plane(
+    axes: Axes, problem: Problem, findings: Findings, asked: Asked, low: Array, high: Array
+) -> None:
     backdrop, x = (
         Contours(problem, low, high),
         np.array(np.meshgrid(*np.linspace(low, high, _FINE).T)),
@@ -171,15 +182,17 @@ def _draw_plane(axes: Axes, problem: Problem, findings: Findings, low: Array, hi
     axes.set_aspect("equal" if 0.2 < sides[0] / sides[1] < 5 else "auto")
     surface: Any = axes.figure.add_subplot(1, 2, 2, projection="3d", computed_zorder=False)
     sign = problem.sign
-    if (finite := sign * backdrop.values[np.isfinite(backdrop.values)]).size:
+    outside = _is_outside(problem, asked, np.stack(np.meshgrid(backdrop.x, backdrop.y), axis=-1))
+    inside = np.where(outside, np.nan, backdrop.values)
+    if (finite := sign * inside[np.isfinite(inside)]).size:
         bottom, top = np.quantile(finite, [0.01, _SURFACE_TOP])
         top = max(
             [top, *(sign * own.fun for own in findings.points if sign * own.fun <= finite.max())]
         )
         heights = np.where(
-            (sign * backdrop.values <= top + 0.1 * (top - bottom))
-            & (sign * backdrop.values >= bottom - (top - bottom)),
-            backdrop.values,
+            (sign * inside <= top + 0.1 * (top - bottom))
+            & (sign * inside >= bottom - (top - bottom)),
+            inside,
             np.nan,
         )
         surface.plot_surface(

@@ -4,7 +4,7 @@
   let found = facts.maps.at(name).at(method).at(verdict, default: 0)
   [#fixed(100 * found, decimals: 1)%]
 }
-#let map(name, caption) = figure(image("map-" + name + ".pdf", width: 88%), caption: caption)
+#let map(name, caption) = figure(image("map-" + name + ".pdf", width: 68%), caption: caption)
 
 == Under which circumstances: every start <maps>
 

@@ -152,3 +152,8 @@ def test_bad_input_names_its_cause(command, words, cause):
 
 def test_solve_still_refuses_a_domain(command):
     assert "constraints" in command("solve", "x + 4/x, x > 0", "--x0", "1").err
+
+
+def test_the_reason_for_a_constant_names_the_part_that_it_holds_for():
+    text = " ".join(repr(found("y^2 - cos x")).split())
+    assert "L = 2 (H is block diagonal" in text and "part in y alone, H is constant" in text
