@@ -62,6 +62,8 @@ def spectra(problem: Problem) -> Any:
     f = sympy.lambdify(problem.variables, problem.expression.doit(), "mpmath")
     centres = [x for x, _ in problem.truth.points[:10]] or [(0.0,) * size]
     orders, found = np.eye(size, dtype=int), []
+    arguments = [own.args[0].doit() for own in problem.expression.atoms(sympy.log)]
+    logged = sympy.lambdify(problem.variables, arguments, "mpmath")  # Also those that cancel.
     with mpmath.workdps(30):
         for _ in range(12):
             x = centres[rng.integers(len(centres))] + rng.normal(size=size) * 10 ** rng.uniform(
@@ -70,7 +72,8 @@ def spectra(problem: Problem) -> Any:
             hessian = np.array(
                 [[complex(mpmath.diff(f, list(x), list(a + b))) for a in orders] for b in orders]
             )
-            if not hessian.imag.any() and np.isfinite(hessian).all():
+            is_inside = all(complex(own).real > 0 for own in logged(*x))
+            if is_inside and not hessian.imag.any() and np.isfinite(hessian).all():
                 found.append(np.linalg.eigvalsh(hessian.real))
     return np.reshape(found, (-1, size))
 

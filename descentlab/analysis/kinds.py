@@ -63,6 +63,8 @@ def spectrum(function: Function, point: Point) -> Spectrum:
             positive = sum(a != b for a, b in itertools.pairwise(filter(None, found)))
             negative = size - zero - positive
             values[negative : negative + zero] = 0.0
+        if positive + negative + zero < size and np.isfinite(doubt):
+            values[np.abs(values) <= doubt] = 0.0  # Their digits are only the point's own error.
     return Spectrum(tuple(values.tolist()), positive, negative, zero)
 
 

@@ -54,6 +54,7 @@ def run(request: Request, report: Callable[[Findings], None]) -> None:
     both_ways = request.maximise or any(not own.is_strict for own in request.domain)
 
     def settle(function: Function, found: Findings, has_extras: bool = True) -> None:
+        found.window = findings.window
         analysis = reduced(function, window)
         if found.complete is None or any(own.kind == "undecided" for own in found.points):
             list_points(found, analysis, request.window is not None)

@@ -60,7 +60,8 @@ def fractions(exact: Any, rounded: Any) -> str:
 
 def zeroed(exact: Any, rounded: Any) -> Any:
     """`rounded`, without the rounding error in entries that are exactly 0."""
-    if exact is None or isinstance(rounded, str | bool) or np.shape(exact) != np.shape(rounded):
+    is_numeric = not (exact is None or rounded is None or isinstance(rounded, str | bool))
+    if not is_numeric or np.shape(exact) != np.shape(rounded):
         return rounded
     return np.where(np.asarray(exact) == 0, 0.0, rounded)
 

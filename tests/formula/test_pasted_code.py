@@ -133,3 +133,20 @@ def test_a_hundred_thousand_rows_take_memory_in_proportion():
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 20 * 100_000 * 6 * 8
+
+
+@pytest.mark.parametrize(
+    ("text", "plain"),
+    [
+        ("Sin[x1].*x2", "sin(x1) x2"),
+        ("math.exp([y]^2)", "exp(y^2)"),
+        ("lambda x: e^{pow(x[1],2)}", "exp(x1^2)"),
+        ("(np.sin(x[2]))^2", "sin(x2)^2"),
+        ("(x(1))^2 - Sin[x(2)]", "x1^2 - sin(x2)"),
+        ("@(x) pow(x(1),2).*pi", "pi x1^2"),
+    ],
+)
+def test_text_that_would_not_run_is_mathematics(text, plain):
+    mixed, expected = from_formula(text), from_formula(plain)
+    x = X[: len(expected.variables)]
+    assert (mixed.variables, mixed.fun(x)) == (expected.variables, pytest.approx(expected.fun(x)))

@@ -14,7 +14,7 @@ from ..expanding.blocks import Block, Mismatch, NotByRows
 from ..limits import MAX_ROWS, NOT_SMOOTH_CAUSE, FormulaError, over_limit
 from ..tree import Node, check_constants, number
 from ..vocabulary import FUNCTIONS, MORE_FUNCTIONS, NOT_SMOOTH, internal_name
-from .program import TooShort
+from .program import TooShort, WouldNotRun
 
 ELSEWHERE = "Python's descentlab.minimize takes the function as it is"
 _ROUGH = (
@@ -39,7 +39,10 @@ def unsupported(what: str, column: int) -> FormulaError:
 def unknown_function(name: str, column: int) -> FormulaError:
     if name.rpartition(".")[2].lower() in _ROUGH:
         return FormulaError(NOT_SMOOTH_CAUSE.format(name), column)
-    return FormulaError(f"{name:.40} is not known; {ELSEWHERE}", column)
+    # A bracket that is called, or another language's function, may be mathematics.
+    is_borrowed = name in ("(...)", "pow") or name.lower() in FUNCTIONS
+    kind = WouldNotRun if is_borrowed else FormulaError
+    return kind(f"{name:.40} is not known; {ELSEWHERE}", column)
 
 
 class Operations:

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import NamedTuple
 
 from ..expanding import blocks
@@ -48,6 +49,7 @@ class Program:
     scalar_shape: tuple[int, ...] = ()
     lengths: list[int] = field(default_factory=list)  # Of the literals, which the vector may share.
     maximise: bool = False
+    has_header: bool = True
 
 
 class Code(NamedTuple):
@@ -99,13 +101,9 @@ def _readings(
     for vector in program.vectors:
         for shape in program.shapes:
             if length is None:
-                yield lambda vector=vector, shape=shape: _of_found_length(
-                    program, parameters, vector, shape
-                )  # type: ignore[misc]
+                yield partial(_of_found_length, program, parameters, vector, shape)
             else:
-                yield lambda vector=vector, shape=shape: _evaluated(
-                    program, vector, max(length, 1), shape
-                )  # type: ignore[misc]
+                yield partial(_evaluated, program, vector, max(length, 1), shape)
 
 
 def _evaluated(
@@ -177,10 +175,10 @@ def _of_found_length(
         except WouldNotRun:
             if length == 1 and set(sizes) - {1}:  # It fitted only by broadcasting.
                 continue
-        if f"{vector}0" in variables and all(node.text != f"{vector}0" for node in walk(tree)):
-            variables = tuple(
-                name for name in variables if name != f"{vector}0"
-            )  # It counts from 1.
+        used = {node.text for node in walk(tree)}
+        if f"{vector}0" in set(variables) - used:  # It is mathematics, which counts from 1.
+            kept = set(variables) - {f"{vector}0"} if program.has_header else used
+            variables = tuple(name for name in variables if name in kept)
         return tree, variables
     if errors and not isinstance(errors[-1], TooShort):
         raise errors[-1]

@@ -63,6 +63,8 @@ def has_header(text: str) -> bool:
 def program_of(text: str, parameters: Parameters) -> Program | None:
     if not has_header(text) and ("\\" in text or not re.search(_ONLY_CODE, text, re.DOTALL)):
         return None
+    if re.match(r"\s*(?:min|max)\s", text):
+        return None
     source = _mended(text)
     try:
         *setup, last = _parsed(source).body or [ast.Pass()]
@@ -108,6 +110,7 @@ def program_of(text: str, parameters: Parameters) -> Program | None:
         _shown(body),
         vectors=sorted(arguments, key=lambda name: name not in certain),
         must_be_vector=bool(certain),
+        has_header=has_header(text),
         first_index=0 if indexed else 1,
         entry_names=_unpacked(function, arguments),
         lengths=[

@@ -263,6 +263,8 @@ class Interpreter:
                 return self.attribute(value, name, names, do.column)
             case ast.Call():
                 return self.call(node, names, do)
+            case ast.Set([_]):  # As in e^{x}.
+                raise WouldNotRun("a set is no number", do.column)
         raise unsupported(_REFUSED.get(type(node), "this expression"), do.column)
 
     def named(self, name: str, names: Names, column: int) -> Value:
@@ -488,6 +490,8 @@ def _binary(operator: ast.operator, left: Value, right: Value, do: Operations) -
             times = do.whole(right if left is sequences[0] else left)
             do.require_few(100 * times * len(sequences[0]))
             return sequences[0] * times
+        if all(len(own) == 1 for own in sequences):  # As mathematics, it is a bracket.
+            raise WouldNotRun("a list is no number", do.column)
         raise unsupported("arithmetic on a list, which is no array,", do.column)
     left, right = _as_array(left, do.column), _as_array(right, do.column)
     if isinstance(operator, ast.FloorDiv | ast.Mod):

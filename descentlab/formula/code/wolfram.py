@@ -45,7 +45,8 @@ _CONSTANTS = {"Pi": "pi", "π": "pi", "E": "e", "pi": "pi", "e": "e"}
 
 
 def program_of(text: str, parameters: Parameters) -> Program | None:
-    if "\\" in text or not re.search(_ONLY_CODE, text):
+    has_matlabs_entries = re.search(r"[^\W\d]\(\d+\)", text)
+    if "\\" in text or has_matlabs_entries or not re.search(_ONLY_CODE, text):
         return None
     parser = _Parser(text.replace("−", "-"), parameters)
     declared, body, maximise = parser.program()

@@ -42,7 +42,7 @@ def without_code_marks(source: Source, parameters: Parameters) -> Source:
     for header in _HEADERS:
         plain = plain.replace(header, "f(", 1, ") =")
     has_header = plain.text != source.text
-    if parameters.has_arrays or "[" in source.text:
+    if parameters.has_arrays or re.search(r"(?<!\w)\[[^\[\]()]*[,;]", source.text):
         plain.refuse(
             r"(?<![.\d])\.[*/^]",
             "this mixes entrywise operators with notation that is not MATLAB's",

@@ -28,6 +28,5 @@
 #include "minima.typ"
 #include "failures.typ"
 #include "maps.typ"
-#include "plots.typ"
-#pagebreak(weak: true)
 #include "readings.typ"
+#include "plots.typ"
