@@ -43,11 +43,12 @@ def wrong_values(
         and abs(value) < 1e300
     ):
         return "f is not as stated"
-    if (
-        eigenvalues
-        and curvature < 1e300
-        and np.abs(spectrum - precise(eigenvalues)).max() > _AGREEMENT * curvature + 1e10 * floor
-    ):
+    if not eigenvalues or curvature >= 1e300:
+        return ""
+    excess = np.abs(spectrum - precise(eigenvalues)).max() - _AGREEMENT * curvature - 1e10 * floor
+    # At a flat point, H changes by all of its size within the error of the place.
+    beside = f.precisely_at([own + _PLACE * size for own in precise(x)]) if excess > 0 else None
+    if excess > (np.abs(beside[2] - spectrum).max() if beside else 0):
         return "H's eigenvalues are not as stated"
     return ""
 
