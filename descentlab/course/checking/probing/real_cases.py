@@ -1,5 +1,6 @@
 """Cases of the assignment, with the real Matplotlib: what the course's main.py would meet."""
 
+import itertools
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -32,14 +33,16 @@ class _Run:
         self.start = State(np.array(case.x0, float), 0.0, np.zeros(0), np.zeros(0))
 
     def _named(self, formula: Callable[[Any], Any], end: str) -> Callable[[Any], Any]:
-        left = self.most // 50 if end else self.most
+        calls, most = itertools.count(1), self.most // 50 if end else self.most
 
         def function(point: Any) -> Any:
-            nonlocal left
-            if (left := left - 1) < 0:
+            if (count := next(calls)) > most:
                 self.is_cut = True
                 raise Cut
-            return formula(np.asarray(point))
+            value = formula(np.asarray(point))
+            # A run that is stuck out there is let go, to spare the drawing of 10,000 equal steps.
+            is_stuck = end == "_derivative" and count > 100 and np.abs(point).max() > 1e100
+            return 0 * value if is_stuck else value
 
         function.__name__ = function.__qualname__ = self.case.name + end
         return function
