@@ -4,7 +4,11 @@
   let found = facts.maps.at(name).at(method).at(verdict, default: 0)
   [#fixed(100 * found, decimals: 1)%]
 }
-#let map(name, caption) = figure(image("map-" + name + ".pdf", width: 68%), caption: caption)
+// Two maps share a page, and the last fills the next.
+#let map(name, caption) = figure(
+  image("map-" + name + ".pdf", width: if name.starts-with("styblinski") { 100% } else { 68% }),
+  caption: caption,
+)
 
 == Under which circumstances: every start <maps>
 

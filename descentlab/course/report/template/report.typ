@@ -28,5 +28,6 @@
 #include "minima.typ"
 #include "failures.typ"
 #include "maps.typ"
-#include "readings.typ"
 #include "plots.typ"
+#pagebreak(weak: true)
+#include "readings.typ"
