@@ -92,7 +92,8 @@ class MeasuredDistance:
         self.phase: Phase = Unmeasured()
         self.restarts = self.coarse_looks = 0
         self.trail: deque[Evaluated] = deque(maxlen=_TRAIL)
-        self.quietest = math.inf  # The least noise that has been expected.
+        self.quietest = math.inf  # The least noise that has been expected since a coarse look,
+        self.quietest_ever = math.inf  # and before, as that look may itself be in the rounding.
 
     def begin(self, first: Iterate) -> None:
         self.first = first
@@ -177,9 +178,10 @@ class MeasuredDistance:
         measured = measure(here, before)
         _, scaling, _, hessian = measured
         self.quietest = min(self.quietest, before.noise_at(here.fun))
+        self.quietest_ever = min(self.quietest_ever, self.quietest)
         if hessian and (ending := steady_fall(here, scaling)):
             return ending
-        if back := retreat(here, self.trail, scaling, self.quietest):
+        if back := retreat(here, self.trail, scaling, self.quietest_ever):
             return self._restart(here, back)
         search.record(measured)
         self.objective.scaling = scaling

@@ -20,6 +20,7 @@ from .decision import Restart
 from .tolerances import NEAR_NOISE, NOT_ROUNDING
 
 _GROWN = 1e3  # Noise of this many times what was expected calls for a look back.
+_SWAMPED = 0.01  # Of f: coarse noise of this size belongs to the place, and not to its precision.
 _OUT_OF_DIGITS = 1e-9  # Of the total decrease: what the last bit of x then changes f by.
 _ALONG = 1e-7  # Of a step: the stride over which the noise at its end is measured.
 
@@ -36,6 +37,8 @@ def retreat(
     if not has_grown(here, noise, expected):
         return None
     f = partial(value_or_nan, objective)
+    if scaling.least_noise > _SWAMPED * max(abs(here.fun), scaling.total_decrease(here.fun)):
+        scaling = scaling._replace(least_noise=0.0)  # No f is so coarse all along the way.
     for before, after in pairwise(trail):
         gain, stride = before.fun - after.fun, _ALONG * (after.x - before.x)
         if gain > NEAR_NOISE * noise:

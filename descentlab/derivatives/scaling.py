@@ -211,10 +211,13 @@ def _is_rounding(stencil: Stencil, sample: Sample, noise: float) -> bool:
     if size < _CLEAR_OF_NOISE * noise:  # The test would be lost in the noise that is known.
         sample = stencil(sample.step * math.sqrt(_CLEAR_OF_NOISE * noise / size))
         size = abs(sample.slope) + abs(sample.curvature)
-    nearer, further = (stencil(share * sample.step) for share in (0.99, 1.01))
-    pairs = zip(nearer[1:3], sample[1:3], further[1:3], strict=True)
-    trend, bend = np.abs([(c - a, a - 2 * b + c) for a, b, c in pairs]).sum(axis=0)
-    return not (trend > size / 1000 and bend < trend / 2)
+    for spread in (0.01, 0.0037):  # Rounding can look smooth once, by chance.
+        nearer, further = (stencil((1 + way * spread) * sample.step) for way in (-1, 1))
+        pairs = zip(nearer[1:3], sample[1:3], further[1:3], strict=True)
+        trend, bend = np.abs([(c - a, a - 2 * b + c) for a, b, c in pairs]).sum(axis=0)
+        if not (trend > size * spread / 10 and bend < trend / 2):
+            return True
+    return False
 
 
 def fit_afresh(
