@@ -193,12 +193,6 @@ class _Parser(Cursor):
             else:
                 return chain(first, steps)
 
-    def signed(self, operand: Callable[[], Term]) -> Term:
-        is_negative, column = False, self.peek().column
-        while sign := self.take("+", "-"):
-            is_negative ^= sign.kind == "-"
-        return term_of(column, Operations.negative, operand()) if is_negative else operand()
-
     def power(self) -> Term:
         """Powers and transposes go from left to right, so a^b^c is (a^b)^c."""
         first, steps = self.primary(), list[Any]()

@@ -55,6 +55,12 @@ class Cursor:
             f"expected {wanted}, but found {self.peek().text!r}", self.peek().column
         )
 
+    def signed(self, operand: Callable[[], Term]) -> Term:
+        is_negative, column = False, self.peek().column
+        while sign := self.take("+", "-"):
+            is_negative ^= sign.kind == "-"
+        return term_of(column, Operations.negative, operand()) if is_negative else operand()
+
     @contextmanager
     def nested(self) -> Iterator[None]:
         if self.depth >= MAX_NESTING:

@@ -154,12 +154,6 @@ class _Parser(Cursor):
             steps.append((self.peek().column, _threaded(operation), self.signed(self.dot)))
         return chain(first, steps)
 
-    def signed(self, operand: Callable[[], Term]) -> Term:
-        is_negative, column = False, self.peek().column
-        while sign := self.take("+", "-"):
-            is_negative ^= sign.kind == "-"
-        return term_of(column, Operations.negative, operand()) if is_negative else operand()
-
     def dot(self) -> Term:
         first, steps = self.power(), list[Any]()
         while operator := self.take("."):
