@@ -71,9 +71,10 @@ def run(flags: Namespace) -> int:
     console.show(json.dumps(analysis.record()) if flags.json else analysis.text(console.width()))
     formula = analysis.formula
     if not flags.no_plots and analysis.has_figure:
-        from ..views.drawing.canvas import render
+        from ..views.drawing.canvas import default_settings, render
 
-        image = render(analysis.figure())
+        with default_settings():
+            image = render(analysis.figure())
         console.save_plot(
             flags.out / f"analyse-{safe_stem(flags.function or formula.name)}.png",
             image,

@@ -5,6 +5,7 @@ import math
 import os
 import time
 
+import matplotlib
 import mpmath
 import numpy as np
 import pytest
@@ -230,3 +231,11 @@ def test_the_picture_and_the_typeset_form(text):
 def test_bad_input_gets_one_line(command, tmp_path, words, cause):
     done = command("analyse", *words.split())
     assert (done.code, cause in done.err, os.listdir(tmp_path)) == (2, True, [])
+
+
+def test_the_commands_picture_ignores_the_users_matplotlib_settings(command, tmp_path):
+    command("analyse", "x^2", "--out", "plain")
+    with matplotlib.rc_context({"axes.facecolor": "red"}):
+        command("analyse", "x^2", "--out", "styled")
+    plain, styled = (next((tmp_path / name).iterdir()).read_bytes() for name in ("plain", "styled"))
+    assert plain == styled
