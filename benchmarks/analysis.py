@@ -10,7 +10,7 @@ import numpy as np
 import sympy
 
 from descentlab import analyse, from_formula
-from descentlab.analysis.building import Builder
+from descentlab.analysis.stages.building import Builder
 
 from .measure import ROOT, print_machine, print_table
 

@@ -18,9 +18,8 @@ import sympy
 from descentlab import analyse
 from descentlab.analysis.audit import audit_all
 from descentlab.analysis.findings import Findings
-from descentlab.analysis.whole import is_decided
-from descentlab.analysis.worker import analysed
-from descentlab.api.analyse import prepared
+from descentlab.api.analyse import TIME_LIMIT, prepared
+from descentlab.api.analysis_worker import analysed
 
 from .measure import print_machine, print_table
 from .proof_problems import WINDOW, Problem, draw, with_a_parameter
@@ -80,8 +79,13 @@ def spectra(problem: Problem) -> Any:
 
 def false_shape(problem: Problem, findings: Findings) -> Iterator[str]:
     truth, sign = problem.truth, -1 if problem.maximise else 1
-    convex, coercive, bounded, optimum = findings.of_minus_f if problem.maximise else findings.of_f
-    pairs = {"coercive": (coercive, truth.coercive), "bounded": (bounded, truth.bounded)}
+    shape = findings.shape(sign)
+    convex = shape.convex
+    optimum = shape.optimum
+    pairs = {
+        "coercive": (shape.coercive, truth.coercive),
+        "bounded": (shape.bounded, truth.bounded),
+    }
     pairs["has a least value"] = optimum.exists, truth.least is not None
     for name, (answer, holds) in pairs.items():
         if None not in (answer.holds, holds) and answer.holds != holds:
@@ -115,15 +119,18 @@ def _curves_down(problem: Problem, witness: tuple[str, ...]) -> bool:
         return bool(min(mpmath.eigsy(hessian, eigvals_only=True)) < 0)
 
 
-def trial(seed: int, seconds: float = 10.0) -> Outcome:
+def trial(seed: int, seconds: float = TIME_LIMIT) -> Outcome:
     problem = draw(seed)
     with warnings.catch_warnings(action="ignore"):
-        formula, request, _ = prepared(problem.text, seconds)
-    start, findings = time.perf_counter(), analysed(request)
-    taken, decided = time.perf_counter() - start, is_decided(findings, problem.maximise)
+        _, asked = prepared(problem.text)
+    start = time.perf_counter()
+    findings = analysed(asked.request, seconds)
+    taken = time.perf_counter() - start
+    is_decided = findings.is_decided(-1 if problem.maximise else 1)
     false = [*false_points(problem, findings), *false_shape(problem, findings)]
-    audit_all(findings, request["tree"], formula.variables, (), None)
-    return Outcome(problem.text, false, findings.contradictions, decided, taken)
+    false += [f"a bug lost {question.value}" for question in findings.lost]
+    audit_all(findings, asked.request)
+    return Outcome(problem.text, false, findings.contradictions, is_decided, taken)
 
 
 def summary(record: dict[str, Any]) -> list[Any]:
@@ -131,7 +138,7 @@ def summary(record: dict[str, Any]) -> list[Any]:
     return [kinds, bool(record["curves"]), record["convex"], record["has_global_minimum"]]
 
 
-def parameter_trial(seed: int, seconds: float = 10.0) -> Outcome:
+def parameter_trial(seed: int, seconds: float = TIME_LIMIT) -> Outcome:
     """Each case against `let`, at its wall or at values spread over its interval."""
     text, start = with_a_parameter(seed), time.perf_counter()
     found = analyse(text, parameter="a", time_limit=seconds)

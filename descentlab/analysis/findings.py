@@ -1,6 +1,7 @@
 """The results of an analysis, as plain data that needs no SymPy to read."""
 
 from dataclasses import dataclass, field
+from enum import Enum
 from typing import NamedTuple
 
 from .reasons import Proof, Written, words
@@ -9,12 +10,28 @@ Digits = tuple[str, ...]  # A point in high precision, for the auditor.
 
 
 class BadInput(ValueError):
-    """A mistake of the caller's, as opposed to something that SymPy cannot do."""
+    """A mistake of the caller's, as opposed to something that the rules cannot decide."""
+
+
+class Question(Enum):
+    """Each has one stage of the analysis."""
+
+    DERIVATIVES = "the derivatives"
+    DOMAIN = "the domain"
+    GIVEN = "the given points"
+    CONVEXITY = "convexity"
+    CONCAVITY = "concavity"
+    POINTS = "the stationary points"
+    LEAST = "coercivity, a bound below and the global minimum"
+    GREATEST = "coercivity of -f, a bound above and the global maximum"
+    CURVATURE = "strong convexity and the Lipschitz constant"
+    CASES = "the cases of the parameter"
 
 
 class Number(NamedTuple):
     value: float
-    exact: Written | None = None
+    exact: Written | None = None  # A closed form that equals it exactly.
+    is_integer: bool = False
 
 
 class Answer(NamedTuple):
@@ -44,8 +61,9 @@ class PointWorking(NamedTuple):
     """The evidence for one stationary point."""
 
     digits: Digits
+    place: tuple[Number, ...]
+    fun: Number
     proof: Proof
-    is_singular: bool = False
     hessian: tuple[tuple[Number, ...], ...] = ()  # Left out where there are many points.
     minors: tuple[Number, ...] = ()  # The leading ones.
 
@@ -69,20 +87,28 @@ class Family(NamedTuple):
 
 class Optimum(NamedTuple):
     exists: Answer = Answer()
-    value: float | None = None  # Of f itself, also for a maximum.
-    exact: Written | None = None
+    number: Number | None = None  # Of f itself, also for a maximum.
     places: tuple[tuple[Number, ...], ...] = ()  # Where it is reached, if those are few,
     is_tied: bool = True  # or else, if this is False, at one or more of them.
     is_among_others: bool = False
 
+    @property
+    def value(self) -> float | None:
+        return None if self.number is None else self.number.value
 
-class Shape(NamedTuple):
+    @property
+    def exact(self) -> Written | None:
+        return None if self.number is None else self.number.exact
+
+
+@dataclass
+class Shape:
     """The answers about minimising one function, which is f or −f."""
 
-    convex: Answer = Answer()
-    coercive: Answer = Answer()
-    bounded: Answer = Answer()
-    optimum: Optimum = Optimum()
+    convex: Answer = field(default_factory=Answer)
+    coercive: Answer = field(default_factory=Answer)
+    bounded: Answer = field(default_factory=Answer)
+    optimum: Optimum = field(default_factory=Optimum)
 
 
 class Constant(NamedTuple):
@@ -133,6 +159,7 @@ class Case(NamedTuple):
 
     low: Number | None
     high: Number | None
+    is_wall: bool  # It is one value, at which the answers may change.
     sample: Number
     digits: str  # Of the sample.
     findings: "Findings"  # At the sample. The kinds and the convexity hold for the whole case,
@@ -160,7 +187,21 @@ class Findings:
     curvature: Curvature = field(default_factory=Curvature)
     cases: list[Case] = field(default_factory=list)
     contradictions: list[str] = field(default_factory=list)  # What the auditor withdrew.
+    not_reached: list[Question] = field(default_factory=list)
+    lost: dict[Question, str] = field(default_factory=dict)  # To a bug of ours, with its traceback.
     timed_out: bool = False
+
+    def shape(self, sign: int) -> Shape:
+        """Of sign·f."""
+        return self.of_f if sign > 0 else self.of_minus_f
+
+    def is_decided(self, sign: int = 1) -> bool:
+        """Whether the points and the shape of sign·f all have their answers."""
+        shape = self.shape(sign)
+        answers = shape.convex, shape.coercive, shape.bounded, shape.optimum.exists
+        if any(answer.holds is None for answer in answers):
+            return False
+        return bool(self.complete) and all(point.kind != "undecided" for point in self.points)
 
     @property
     def at(self) -> AtPoint | None:

@@ -1,11 +1,13 @@
 """The rules by name, and the one place that turns a proof into words.
 
 A rule always reasons about a minimum. For the mirror image −f, the words in braces turn round, so
-that every sentence is about f itself. Other fields are the proof's evidence.
+that every sentence is about f itself. Other fields are the proof's evidence. A reason is a whole
+clause that can follow "because" or "since", so that any one fits inside any other.
 """
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from enum import Enum
+from string import Formatter
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
@@ -14,20 +16,28 @@ from ..wording import listed
 
 _WORDS = WORDS | {
     "convex": ("convex", "concave"),
-    "concave": ("concave", "convex"),
     "inf": ("inf", "-inf"),
     "minus_inf": ("-inf", "inf"),
     "above": ("above", "below"),
-    "least": ("least", "greatest"),
     "at_least": ("at least", "at most"),
     "H": ("H", "-H"),
-    "coercive": ("coercive", "goes to -inf far away"),
+    "is_coercive": ("coercive", "goes to -inf far away"),
 }
 
 
 class Written(NamedTuple):
     text: str
     latex: str
+
+
+class Style(NamedTuple):
+    """How ordinary text and mathematics are each put into a line."""
+
+    text: Callable[[str], str]
+    mathematics: Callable[[Written], str]
+
+
+PLAIN = Style(text=str, mathematics=lambda form: form.text)
 
 
 class Rule(Enum):
@@ -40,8 +50,11 @@ class Rule(Enum):
     ROOTS = "The real roots are {roots}"
     NO_ROOT = "That has no real solution in the domain"
     GROEBNER = "A Groebner basis gives {count} in the domain"
+    GROEBNER_PERIODIC = "A Groebner basis gives {count} in each period"
     FREE = "Nothing more is needed, so {variables} can be anything in the domain"
-    BISECTION = "Bisection in interval arithmetic finds {count}{where}"
+    BISECTION = "Bisection in interval arithmetic finds {count}"
+    BISECTION_IN_WINDOW = "Bisection in interval arithmetic finds {count} in the window"
+    BISECTION_UNFINISHED = "Bisection in interval arithmetic finds {count}, and perhaps not all"
     UNSOLVED = "That could not be solved exactly"
     ONLY_ONE = "f is {convex}, and H is definite at this point, so there is no other"
     IN_PART = "In {variables}:"
@@ -53,13 +66,15 @@ class Rule(Enum):
     # The kind of a stationary point.
     DEFINITE = "H is {positive} definite"
     INDEFINITE = "H is indefinite"
+    SINGULAR = "H is singular, but {reason}"
     NO_TEST = "no test of higher order decides"
     EVEN_ORDER = "the first derivative that is not zero has order {order}, and is {positive}"
     ODD_ORDER = (
         "the first derivative that is not zero has order {order}, which is odd: this is an "
         "inflection"
     )
-    AT_BOUND = "{subject} is {at_least} {bound} everywhere, with equality here"
+    AT_BOUND = "it is {at_least} {bound} everywhere, with equality here"
+    CURVE_AT_BOUND = "each is a global {minimum}, since f equals its bound {bound} there"
     CONVEX_STATIONARY = "a stationary point of a {convex} function is a global {minimum}"
     ODD_FORM = "the leading Taylor form, {form}, has odd degree, and so takes both signs"
     DEFINITE_FORM = "the leading Taylor form, {form}, is {positive} definite"
@@ -89,30 +104,36 @@ class Rule(Enum):
     NEGATIVE_CURVATURE = "H has the eigenvalue {eigenvalue} at {place}"
     NO_MINIMUM = "the stationary point {place} is no {minimum}"
     DOMAIN_GAP = "its domain is not convex: it lacks a point between {one} and {other}"
+    CONVEX_IN_PIECES = (
+        "It is {convex} on each convex region in which it is smooth, since H is {positive} "
+        "semidefinite there. To ask about one such region, state it as the domain"
+    )
 
     # Growth.
     FALLS_ALONG = "f goes to {minus_inf} along {curve}, as {t} -> inf"
     LEVEL_ALONG = "f stays {below} a fixed bound along {curve}, as {t} -> inf"
-    TERM_BY_TERM = "term by term, it is {at_least} {bound}"
+    TERM_BY_TERM = "it is {at_least} {bound}, term by term"
     CONSTANT = "it is constant"
     LEADING_TERMS = "its leading terms, {leading}, are {positive} definite and outgrow the rest"
     LEADING_AND_BOUNDED = (
         "{leading} is {positive} definite and outgrows the other powers, and the rest, {rest}, is "
         "{at_least} {bound}"
     )
-    CONTINUOUS_COERCIVE = "it is continuous and {coercive}"
+    CONTINUOUS_COERCIVE = "it is continuous and {is_coercive}"
     RISES_AT_INFINITY = "it goes to {inf} wherever {variable} can go to infinity"
     BOUNDED_AT_ENDS = "it is continuous, and bounded {below} towards each end of its domain"
     RISES_AT_ENDS = "it is continuous, and goes to {inf} towards each end of its domain"
     PERIODIC = "it is continuous and periodic"
     DECAYS = "it is continuous, and tends to {limit} far away"
-    SQUARE = "completing the square in {variable} leaves {rest}, for which {reason}"
-    CONFINED = "{below} any level, {forms} are bounded, and so are all the variables"
+    SQUARE = "completing the square in {variable} leaves {rest}, which settles it, since {reason}"
+    CONFINED = "a bound {above} it is also a bound on the size of {forms}, and so of each variable"
     SINGLE_MINIMISER = "it is {convex}, with a single {minimiser}"
     HAS_LEAST = "it has a global {minimum}"
     PARTS = "it is a sum of parts in separate variables"
     IN_NEW_VARIABLES = "with {forms}, {reason}"
-    THROUGH_OUTER = "it is a strictly {monotone} function of {inner}, for which {reason}"
+    THROUGH_OUTER = (
+        "it is a strictly {monotone} function of {inner}, which settles it, since {reason}"
+    )
     BOUNDED_OUTER = "it is {outer} at {u} = {inner}, and that is always {above} {bound}"
 
     # The global minimum.
@@ -120,7 +141,11 @@ class Rule(Enum):
     REACHES_BOUND = "it reaches its bound {bound}"
     LOWEST_STATIONARY = "{reason}, so the {lowest} stationary point is global"
     BELOW_LIMITS = "the {lowest} stationary point is no {higher} than its limits far away"
-    ENDS = "that is the {least} of its values at the stationary points and towards the ends, {ends}"
+    ENDS = (
+        "no stationary point or edge is {lower}, and nor is its limit at any end of its domain: "
+        "{ends}"
+    )
+    LIMIT_AT = "{limit} as {variable} -> {place}"
     ONLY_APPROACHED = (
         "it comes ever nearer to {bound} towards an end of its domain, but never reaches it"
     )
@@ -140,6 +165,9 @@ class Rule(Enum):
     BY_BLOCKS = "H is block diagonal, and its blocks give {blocks}"
     BLOCK = "{value} [{reason}]"
     EXTREME_SECOND = "that is the {bound} of {what}"
+    ONE_ENTRY = (
+        "H depends on the point only through its entry {entry}, which ranges from {low} to {high}"
+    )
     SINGULAR_AT = "H is singular at {place}"
     HESSIAN_GROWS = "{entry}, an entry of H, is unbounded"
     GERSHGORIN = "Gershgorin's circles for H stay within that"
@@ -159,24 +187,33 @@ class Proof(NamedTuple):
         return Proof, (self.rule, dict(self.evidence), self.mirrored, self.parts)
 
 
-def words(proof: Proof, typeset: bool = False) -> str:
-    def worded(value: Any) -> str:
-        if isinstance(value, Proof):
-            return words(value, typeset)
-        if isinstance(value, Written):
-            return f"${value.latex}$" if typeset else value.text
-        return listed(map(worded, value)) if isinstance(value, list) else str(value)
+def _worded(evidence: Any, style: Style) -> str:
+    if isinstance(evidence, Proof):
+        return words(evidence, style)
+    if isinstance(evidence, Written):
+        return style.mathematics(evidence)
+    if isinstance(evidence, list):
+        return listed(_worded(item, style) for item in evidence)
+    return style.text(str(evidence))
 
+
+def words(proof: Proof, style: Style = PLAIN) -> str:
     fields = {word: forms[proof.mirrored] for word, forms in _WORDS.items()}
-    fields |= {name: worded(value) for name, value in proof.evidence.items()}
-    return proof.rule.value.format_map(fields)
+    fields.update(proof.evidence)
+    pieces = []
+    for literal, name, _, _ in Formatter().parse(proof.rule.value):
+        pieces.append(style.text(literal))
+        if name:
+            pieces.append(_worded(fields[name], style))
+    return "".join(pieces)
 
 
-def lines_under(proof: Proof, typeset: bool = False) -> Iterator[tuple[int, str]]:
+def lines_under(proof: Proof, style: Style = PLAIN) -> Iterator[tuple[int, str]]:
     """The proof's parts, and those of the proofs in its evidence, with their depths."""
     for inner in proof.evidence.values():
         if isinstance(inner, Proof):
-            yield from lines_under(inner, typeset)
+            yield from lines_under(inner, style)
     for part in proof.parts:
-        yield 0, words(part, typeset)
-        yield from ((depth + 1, line) for depth, line in lines_under(part, typeset))
+        yield 0, words(part, style)
+        for depth, line in lines_under(part, style):
+            yield depth + 1, line

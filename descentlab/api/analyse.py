@@ -7,14 +7,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..analysis.findings import Curve, Findings, StationaryPoint
+from ..analysis.request import Request
 from ..core.checks import require_between, require_count
 from ..core.vocabulary import as_start
 from ..core.window import as_window
 from ..formula import MAX_VARIABLES, Formula, Node, formula_of_size, from_formula
-from ..formula.exact import exact_number
+from ..formula.exact import exact_number, first_rounded
 from ..formula.for_proofs import exact_vector, free_parameter, stated_domain, tree_for_proofs
 from ..formula.reading.inequalities import split_domain
-from ..views import analysis_json, analysis_text
+from ..views.analysis import page, record
+from ..views.analysis.asked import Asked
 from ..views.notebook import data_uri
 
 if TYPE_CHECKING:
@@ -29,36 +31,44 @@ class Analysis:
     Each of `convex`, `strictly_convex`, `concave`, `coercive`, `bounded_below` and
     `has_global_minimum` is True if proved, False if refuted and None if undecided. `complete` is
     "everywhere", "window" or None. `strong_convexity`, `lipschitz` and `cases` are as in the JSON.
+    `timed_out` says whether the time limit came before the last question.
     """
 
-    def __init__(self, formula: Formula, findings: Findings, asked: analysis_text.Asked) -> None:
-        self.formula, self.findings, self._asked = formula, findings, asked
-        shape, record = findings.of_f, self.record()
+    def __init__(self, formula: Formula, findings: Findings, asked: Asked) -> None:
+        self.formula = formula
+        self.findings = findings
+        self._asked = asked
         self.points: list[StationaryPoint] = findings.points
         self.curves: list[Curve] = findings.curves
-        self.complete, self.at = findings.complete, findings.at
-        self.convex, self.coercive = shape.convex.holds, shape.coercive.holds
-        self.bounded_below = shape.bounded.holds
-        self.has_global_minimum, self.global_minimum = (
-            shape.optimum.exists.holds,
-            shape.optimum.value,
-        )
+        self.complete = findings.complete
+        self.at = findings.at
+        self.timed_out = findings.timed_out
         self.global_maximum = findings.of_minus_f.optimum.value
-        self.strictly_convex, self.concave = record["strictly_convex"], record["concave"]
-        self.strong_convexity, self.lipschitz = record["strong_convexity"], record["lipschitz"]
-        self.cases = record.get("cases")
+        self.global_minimum = findings.of_f.optimum.value
+        fields = self.record()
+        self.convex = fields["convex"]
+        self.concave = fields["concave"]
+        self.strictly_convex = fields["strictly_convex"]
+        self.coercive = fields["coercive"]
+        self.bounded_below = fields["bounded_below"]
+        self.has_global_minimum = fields["has_global_minimum"]
+        self.strong_convexity = fields["strong_convexity"]
+        self.lipschitz = fields["lipschitz"]
+        self.cases = fields.get("cases")
 
     def text(self, width: int = 80) -> str:
-        return analysis_text.plain(self.formula, self.findings, self._asked, max(width, 40))
+        return page.plain(self.formula, self.findings, self._asked, max(width, 40))
 
     def record(self) -> dict[str, Any]:
         """As `analyse --json` prints it."""
-        return analysis_json.record(self.findings, self._asked)
+        return record.of(self.findings, self._asked)
 
     @property
     def has_figure(self) -> bool:
         size = len(self.formula.variables)
-        return size == 1 and bool(self.findings.cases) if self._asked.parameter else size <= 2
+        if self._asked.request.parameter:
+            return size == 1 and bool(self.findings.cases)
+        return size <= 2
 
     def figure(self) -> "Figure":
         """The curve, or contours beside a surface, for one or two variables. With a parameter and
@@ -66,16 +76,16 @@ class Analysis:
         from ..views.drawing.branches import branches
         from ..views.drawing.landscape import landscape
 
-        if self._asked.parameter:
-            return branches(self.formula, self.findings, self._asked)
-        return landscape(self.formula, self.findings, self._asked)
+        if self._asked.request.parameter:
+            return branches(self.formula, self.findings, self._asked.request)
+        return landscape(self.formula, self.findings, self._asked.request)
 
     def __repr__(self) -> str:
         return self.text()
 
     def _repr_markdown_(self) -> str:
         picture = f"\n\n![the function]({data_uri(self.figure())})" if self.has_figure else ""
-        return analysis_text.typeset(self.formula, self.findings, self._asked) + picture
+        return page.typeset(self.formula, self.findings, self._asked) + picture
 
 
 def analyse(
@@ -104,67 +114,66 @@ def analyse(
         A point at which to give f, its derivatives and its Taylor polynomials, and a direction
         from it. Text such as ``"pi/2, 1/3"`` is exact, and a list of texts is several points.
     time_limit : float
-        Seconds. Whatever is not settled by then is undecided.
+        Seconds. The questions that are not reached by then are named, and stay undecided.
     domain : str, optional
         Strict inequalities, such as ``"x > 0, y > 0"``; in one variable also ``"-3 <= x <= 1"``.
     parameter : str, optional
         A name that enters as a polynomial. The answers are then given case by case.
     """
     from ..analysis.audit import audit_all
-    from ..analysis.worker import analysed
+    from .analysis_worker import analysed
 
+    require_between("time_limit", time_limit, 0)
     options = {"let": let, "size": size, "window": window, "at": at, "direction": direction}
-    formula, request, asked = prepared(text, time_limit, domain, parameter, **options)
-    findings = analysed(request)
-    audit_all(findings, request["tree"], formula.variables, request["domain"], asked.parameter)
+    formula, asked = prepared(text, domain=domain, parameter=parameter, **options)
+    findings = analysed(asked.request, float(time_limit))
+    audit_all(findings, asked.request)
+    if asked.rounded:
+        findings.points = [p._replace(exact=None, exact_fun=None) for p in findings.points]
     return Analysis(formula, findings, asked)
 
 
 def prepared(
     text: str,
-    time_limit: float = TIME_LIMIT,
+    *,
     domain: str | None = None,
     parameter: str | None = None,
-    *,
     let: Mapping[str, Any] | None = None,
     size: int | None = None,
     window: Any = None,
     at: Any = None,
     direction: Any = None,
-) -> tuple[Formula, dict[str, Any], analysis_text.Asked]:
-    """The checked arguments: the formula, the worker's request, and what a view needs to know."""
-    require_between("time_limit", time_limit, 0)
+) -> tuple[Formula, Asked]:
+    """The checked arguments."""
     if not isinstance(text, str) or not isinstance(domain or "", str):
         raise TypeError(
             f"the formula and its domain must be text, not {text!r:.60} and {domain!r:.60}"
         )
-    is_several = (
-        isinstance(at, list | tuple) and bool(at) and all(isinstance(own, str) for own in at)
-    )
-    points = [_vector(own, "at") for own in (at if is_several else [] if at is None else [at])]
+    points = [_vector(point, "at") for point in _each_point(at)]
     text, trailing = split_domain(text)
     stated = ", ".join(filter(None, (trailing.strip(), domain)))
     name, values = free_parameter(parameter, let) if parameter is not None else (None, let)
     formula = _formula(text, values, size, len(points[0]) if points else 2)
     way = None if direction is None else _vector(direction, "direction")
     _check_points(formula.variables, points, way, name)
-    inequalities = stated_domain(stated, let, formula.variables)
-    request: dict[str, Any] = {
-        "tree": tree_for_proofs(formula.reading, text, name),
-        "variables": formula.variables,
-        "maximise": formula.maximise,
-        "window": None if window is None else as_window(window, len(formula.variables)),
-        "at": points,
-        "direction": way,
-        "domain": inequalities,
-        "parameter": name,
-        "seconds": float(time_limit),
-    }
-    is_closed = any(not own.is_strict for own in inequalities)
-    asked = analysis_text.Asked(
-        formula.maximise, window is not None, is_closed, stated, name, request["tree"], inequalities
+    request = Request(
+        tree=tree_for_proofs(formula.reading, text),
+        variables=formula.variables,
+        maximise=formula.maximise,
+        window=None if window is None else as_window(window, len(formula.variables)),
+        at=points,
+        direction=way,
+        domain=stated_domain(stated, let, formula.variables),
+        parameter=name,
     )
-    return formula, request, asked
+    return formula, Asked(request, stated, first_rounded(request.tree, text))
+
+
+def _each_point(at: Any) -> Sequence[Any]:
+    if at is None:
+        return []
+    is_several = isinstance(at, list | tuple) and at and all(isinstance(x, str) for x in at)
+    return list(at) if is_several else [at]
 
 
 def _formula(text: str, let: Mapping[str, Any] | None, size: int | None, usual: int) -> Formula:
@@ -192,7 +201,7 @@ def _check_points(
         raise ValueError(f"--at needs a value for {parameter}: use --let {parameter}=VALUE")
     if way is not None and not points:
         raise ValueError("a direction needs a point, --at")
-    if way is not None and all(own.kind == "number" and not float(own.text) for own in way):
+    if way is not None and all(entry.kind == "number" and not float(entry.text) for entry in way):
         raise ValueError("the direction is zero")
     for name, vector in (*(("the point", point) for point in points), ("the direction", way)):
         if vector is not None and len(vector) != len(variables):

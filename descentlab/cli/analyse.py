@@ -37,7 +37,7 @@ def add_arguments(parser: arguments.Parser) -> None:
     add("--at", action="append", type=_exact_numbers, metavar="X", help=about)
     about = "and the derivative along this"
     add("--direction", action=arguments.Once, type=_exact_numbers, metavar="D", help=about)
-    about = f"whatever is not settled by then is undecided ({TIME_LIMIT:g})"
+    about = f"the questions that are not reached by then stay undecided ({TIME_LIMIT:g})"
     add(
         "--time-limit",
         type=arguments.number(0, whole=False),

@@ -21,7 +21,7 @@ import warnings
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NoReturn
 
 from numpy.typing import ArrayLike
 
@@ -77,6 +77,29 @@ class Formula(Problem):
         return None if has_totals(tree) else compile_exact(tree, self.variables)
 
 
+class _WithoutValue:
+    """In place of the calculus of a formula that has a free parameter."""
+
+    def __init__(self, parameter: str) -> None:
+        self.parameter = parameter
+
+    def refuse(self, *_: object) -> NoReturn:
+        raise ValueError(f"{self.parameter} is left free, so the formula has no value")
+
+    value = gradient = hessian = as_text = batch = refuse
+
+
+def _calculus(reading: Reading) -> Any:
+    import_extra("sympy", "formula", "Differentiating a formula")
+    from .differentiating.calculus import Calculus
+    from .differentiating.over_rows import CalculusOverRows
+
+    if reading.free:
+        return _WithoutValue(reading.free)
+    kind = CalculusOverRows if has_totals(reading.tree) else Calculus
+    return kind(reading.tree, reading.variables)
+
+
 def from_formula(
     text: str, x0: ArrayLike | None = None, *, let: Mapping[str, Any] | None = None
 ) -> Formula:
@@ -95,12 +118,7 @@ def from_formula(
     size = None if x0 is None else as_start(x0, "x0").size
     try:
         reading = read(text, let, size)
-        import_extra("sympy", "formula", "Differentiating a formula")
-        from .differentiating.calculus import Calculus
-        from .differentiating.over_rows import CalculusOverRows
-
-        kind = CalculusOverRows if has_totals(reading.tree) else Calculus
-        calculus: Any = kind(reading.tree, reading.variables)
+        calculus = _calculus(reading)
     except FormulaError as error:
         raise FormulaError(error.cause, error.column, text) from None
     except RecursionError:

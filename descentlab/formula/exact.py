@@ -4,11 +4,12 @@ import math
 from collections.abc import Mapping
 from fractions import Fraction
 
-from .tree import Node
+from .tree import Node, walk
 
 _LONGEST_DECIMAL = 14  # A number with more digits than this was rounded from something else,
 _SHORT_DENOMINATOR = 10**6  # which is taken to be a fraction, if a short one is
-_ROUNDING = 1e-13  # this near.
+_ROUNDING = 1e-13  # this near,
+_COINCIDENCE = 1e-3  # and at most this share of all numbers are as near to so short a one.
 _PI_DENOMINATOR = 360
 
 
@@ -36,9 +37,16 @@ def exact_tree(node: Node, sources: Mapping[float, Node], typed: str) -> Node:
         return source
     exact = Fraction(node.text)
     short = exact.limit_denominator(_SHORT_DENOMINATOR)
-    return (
-        fraction_tree(short, node.column) if abs(short - exact) <= _ROUNDING * abs(exact) else node
-    )
+    error = abs(short - exact)
+    if error <= _ROUNDING * abs(exact) and error * short.denominator**2 <= _COINCIDENCE:
+        return fraction_tree(short, node.column)
+    return node
+
+
+def first_rounded(tree: Node, typed: str) -> str | None:
+    """A number of an exact tree that came from a float, and whose true value is not known."""
+    numbers = (node.text for node in walk(tree) if node.kind == "number")
+    return next((text for text in numbers if _is_rounded(text) and text not in typed), None)
 
 
 def exact_number(value: float) -> Node:

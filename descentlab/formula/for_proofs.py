@@ -8,13 +8,10 @@ from .exact import exact_tree
 from .limits import FormulaError
 from .reading.arrays import vector
 from .reading.inequalities import Inequality, inequalities
-from .reading.parameters import checked_name
+from .reading.parameters import FREE, checked_name
 from .reading.steps import Reading, constant, read_part
 from .rows import written_out
 from .tree import Node, walk
-
-# The value under which a free parameter passes through the reader. No one would type it.
-_PLACEHOLDER = 0.6180339887011113
 
 
 def exact_vector(text: str) -> list[Node]:
@@ -28,14 +25,13 @@ def free_parameter(name: str, let: Mapping[str, Any] | None) -> tuple[str, dict[
         raise ValueError("only one parameter can be left free; give the others values with --let")
     if (name := checked_name(name)) in map(checked_name, let or {}):
         raise ValueError(f"{name} cannot both be free and have a value from --let")
-    return name, {**(let or {}), name: _PLACEHOLDER}
+    return name, {**(let or {}), name: FREE}
 
 
-def tree_for_proofs(reading: Reading, typed: str, parameter: str | None) -> Node:
-    free = {} if parameter is None else {_PLACEHOLDER: Node("variable", 1, parameter)}
-    tree = exact_tree(written_out(reading.tree, "analyse"), {**reading.sources, **free}, typed)
-    if parameter and all(node.text != parameter for node in walk(tree)):
-        raise ValueError(f"the formula does not depend on a parameter {parameter}")
+def tree_for_proofs(reading: Reading, typed: str) -> Node:
+    tree = exact_tree(written_out(reading.tree, "analyse"), reading.sources, typed)
+    if reading.free and all(node.text != reading.free for node in walk(tree)):
+        raise ValueError(f"the formula does not depend on a parameter {reading.free}")
     return tree
 
 
@@ -47,14 +43,14 @@ def stated_domain(
             reading = read_part(part, let)
         except FormulaError as error:
             raise ValueError(f"in the domain, {part.strip()!r:.40}: {error.cause}") from None
-        for stray in sorted(set(reading.variables) - set(variables)):
+        if strays := set(reading.variables) - set(variables):
             raise ValueError(
-                f"the domain names {stray}, but the variables are {', '.join(variables)}"
+                f"the domain names {min(strays)}, but the variables are {', '.join(variables)}"
             )
         return exact_tree(reading.tree, reading.sources, part)
 
     found = inequalities(text, side)
-    if len(variables) > 1 and not all(own.is_strict for own in found):
+    if len(variables) > 1 and not all(inequality.is_strict for inequality in found):
         raise ValueError(
             "constraints are not supported: with several variables a domain takes only < and >"
         )

@@ -3,8 +3,8 @@
 import math
 import operator
 from collections.abc import Callable, Mapping, Sequence
-from functools import reduce
-from typing import Any
+from functools import partial, reduce
+from typing import Any, NamedTuple
 
 import mpmath
 import numpy as np
@@ -25,12 +25,29 @@ _PRECISE: dict[str, Callable[[Any], Any]] = {
 _OF_ANY_SIZE = ("log", "log2", "log10", "sqrt", "atan", "asinh", "acosh")
 
 
+class Derivatives(NamedTuple):
+    value: Any
+    gradient: Any
+    hessian: Any
+
+
+class AtPoint(NamedTuple):
+    value: Any
+    gradient: Any
+    eigenvalues: Any  # Of H, the least first.
+
+
 def precise(x: Any) -> Any:
     return np.frompyfunc(mpmath.mpf, 1, 1)(np.array(x, object))
 
 
 def is_finite(values: Any) -> Any:
     return np.frompyfunc(mpmath.isfinite, 1, 1)(np.atleast_1d(values)).astype(bool)
+
+
+def without_gaps(values: Any) -> Any:
+    """Floats, with 0 for each that is not finite."""
+    return np.nan_to_num(values, posinf=0, neginf=0)
 
 
 def _real(function: Callable[..., Any], count: int = 1) -> Any:
@@ -68,22 +85,24 @@ class Evaluator:
         domain: Sequence[Inequality] = (),
         given: Mapping[str, str] | None = None,
     ) -> None:
-        self.tree, self.variables, self.domain, self.given = tree, variables, domain, given or {}
+        self.tree = tree
+        self.variables = variables
+        self.domain = domain
+        self.given = given or {}  # The digits of a parameter's value.
         self.size = len(variables)
 
     def __call__(self, x: Any) -> Any:
         values = self._of(self.tree, x)
+        no_value = mpmath.nan if x.dtype == object else math.nan
         for larger, smaller, is_strict in self.domain:
             gap = self._of(larger, x) - self._of(smaller, x)
-            values = np.where(
-                gap > 0 if is_strict else gap >= 0,
-                values,
-                mpmath.nan if x.dtype == object else math.nan,
-            )
+            is_inside = gap > 0 if is_strict else gap >= 0
+            values = np.where(is_inside, values, no_value)
         return np.broadcast_to(values, x.shape[:-1])
 
     def _of(self, node: Node, x: Any) -> Any:
-        is_precise, parts = x.dtype == object, [self._of(child, x) for child in node.children]
+        is_precise = x.dtype == object
+        parts = [self._of(child, x) for child in node.children]
         number = mpmath.mpf if is_precise else np.float64
         match node.kind:
             case "number":
@@ -94,8 +113,10 @@ class Evaluator:
                 return number(self.given[node.text])
             case "variable":
                 return x[..., self.variables.index(node.text)]
-            case "sum" | "product":
-                return reduce(np.add if node.kind == "sum" else np.multiply, parts)
+            case "sum":
+                return reduce(np.add, parts)
+            case "product":
+                return reduce(np.multiply, parts)
             case "negative":
                 return -parts[0]
             case "reciprocal":
@@ -103,37 +124,43 @@ class Evaluator:
             case "power":
                 return _real(_power, 2)(*parts) if is_precise else np.power(*parts)
             case "odd-root":
-                return (_real(_odd_root, 2) if is_precise else WITH_NUMPY["OddRoot"])(*parts)
+                root = _real(_odd_root, 2) if is_precise else WITH_NUMPY["OddRoot"]
+                return root(*parts)
         name = internal_name(node.text)
-        return (
-            _real(lambda u: _call(name, u))(parts[0]) if is_precise else WITH_NUMPY[name](parts[0])
-        )
+        function = _real(partial(_call, name)) if is_precise else WITH_NUMPY[name]
+        return function(*parts)
 
-    def derivatives(self, x: Any) -> tuple[Any, Any, Any]:
-        """f, g and H at each row of x, by central differences."""
-        size, axes = self.size, np.eye(self.size, dtype=int)
+    def derivatives(self, x: Any) -> Derivatives:
+        """At each row of x, by central differences along each axis and each pair of axes."""
+        size = self.size
+        axes = np.eye(size, dtype=int)
         rows, columns = np.triu_indices(size, 1)
         moves = np.vstack([axes, axes[rows] + axes[columns]])
-        h = (mpmath.mpf(_STEP) if x.dtype == object else _FLOAT_STEP) * (1 + np.abs(x).max(axis=1))[
-            :, None
-        ]
+        step = mpmath.mpf(_STEP) if x.dtype == object else _FLOAT_STEP
+        h = step * (1 + np.abs(x).max(axis=1, keepdims=True))
         stencil = np.vstack([np.zeros((1, size), int), moves, -moves])
         values = self(x[:, None] + h[..., None] * stencil)
-        centre, (ahead, behind) = values[:, :1], np.split(values[:, 1:], 2, axis=1)
+        centre = values[:, :1]
+        ahead, behind = np.split(values[:, 1:], 2, axis=1)
+        gradient = (ahead - behind)[:, :size] / (2 * h)
         second = (ahead + behind - 2 * centre) / (h * h)
         hessian = np.zeros((len(x), size, size), x.dtype)
         hessian[:, range(size), range(size)] = second[:, :size]
         mixed = (second[:, size:] - second[:, rows] - second[:, columns]) / 2
         hessian[:, rows, columns] = hessian[:, columns, rows] = mixed
-        return centre[:, 0], (ahead - behind)[:, :size] / (2 * h), hessian
+        return Derivatives(centre[:, 0], gradient, hessian)
 
-    def precisely_at(self, x: Any) -> tuple[Any, Any, Any] | None:
-        """f, g and H's eigenvalues at one point. None unless f is defined all round it."""
-        value, gradient, hessian = (own[0] for own in self.derivatives(precise([x])))
+    def derivatives_at(self, x: Any) -> Derivatives:
+        """At one point, in high precision."""
+        return Derivatives(*(rows[0] for rows in self.derivatives(precise([x]))))
+
+    def precisely_at(self, x: Any) -> AtPoint | None:
+        """None unless f is defined all round the point."""
+        value, gradient, hessian = self.derivatives_at(x)
         if not (is_finite(gradient).all() and is_finite(hessian).all()):
             return None
         eigenvalues = mpmath.eigsy(mpmath.matrix(hessian.tolist()), eigvals_only=True)
-        return value, gradient, np.array(sorted(eigenvalues), object)
+        return AtPoint(value, gradient, np.array(sorted(eigenvalues), object))
 
     def samples(self, centres: Any, count: int) -> Any:
         """Seeded points at many scales, round the origin and round the centres."""

@@ -242,7 +242,7 @@ class _Parser(Cursor):
     def lookup(self, token: Token, names: Names) -> Block | None:
         name = token.text
         if name not in names and canonical(name) in self.parameters:
-            names[name] = blocks.from_array(self.parameters[canonical(name)], token.column)
+            names[name] = self.parameters.block(canonical(name), token.column)
         return names.get(name)
 
     def named(self, token: Token) -> Term:

@@ -100,7 +100,7 @@ class Interpreter:
 
     def given(self, name: str, column: int) -> Block:
         if name not in self.data:
-            self.data[name] = blocks.from_array(self.parameters.as_given[canonical(name)], column)
+            self.data[name] = self.parameters.block(canonical(name), column, as_given=True)
         return self.data[name]
 
     def called(

@@ -203,7 +203,7 @@ class _Parser(Cursor):
         if name in names:
             return names[name]  # type: ignore[no-any-return]
         if canonical(name) in self.parameters:
-            return blocks.from_array(self.parameters.as_given[canonical(name)], token.column)
+            return self.parameters.block(canonical(name), token.column, as_given=True)
         if name in _CONSTANTS:
             return blocks.single(Node("constant", token.column, _CONSTANTS[name]))
         raise WouldNotRun(

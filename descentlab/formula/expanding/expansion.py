@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from ...core.vocabulary import Array
 from .. import rows
 from ..limits import (
     MAX_ROWS,
@@ -17,6 +16,7 @@ from ..limits import (
     how_to_set,
     over_limit,
 )
+from ..reading.parameters import Parameters
 from ..tree import Node, check_constants, number, render, walk
 from . import blocks
 from .blocks import Block, NotByRows
@@ -37,7 +37,7 @@ class Expansion:
     """
 
     def __init__(
-        self, values: Mapping[str, Array], vector: str, length: int | None, sizes: set[str]
+        self, values: Parameters, vector: str, length: int | None, sizes: set[str]
     ) -> None:
         self.values, self.vector, self.length, self.sizes = values, vector, length, sizes
         self.uses_length = self.uses_whole_vector = False
@@ -139,7 +139,7 @@ class Expansion:
             remedy = "a sum ends at the next + or -, so put its terms in brackets"
             raise FormulaError(f"the index {name} is used outside its sum; {remedy}", column)
         if name in self.values:
-            return blocks.from_array(self.values[name], column)
+            return self.values.block(name, column)
         if name in self.sizes:
             return _scalar(number(self._known_length(name, name, column), column))
         if name == self.vector:
@@ -174,6 +174,8 @@ class Expansion:
 
     def _part(self, name: str, at: list[Any], column: int) -> Block:
         """An entry, counting from 1. One subscript of a matrix gives that row, as a vector."""
+        if self.values.is_free(name):
+            raise FormulaError(f"{name} is left free, so it is one number with no entries", column)
         array = self.values[name]
         indexed = array.ravel() if len(at) == 1 and min(array.shape) == 1 else array
         for place in (np.min, np.max):

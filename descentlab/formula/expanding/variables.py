@@ -123,6 +123,7 @@ class Roles:
         self, tree: Node, expansion: Expansion, start: int | None, space: int | None
     ) -> tuple[Node, tuple[str, ...]]:
         used = {node.text for node in walk(tree) if node.kind == "variable"}
+        used.discard(self.parameters.free or "")
         _require_few(len(used))
         vector, length = self.vector, expansion.length
         if expansion.uses_whole_vector and length == 1 and not self._subscripted():

@@ -8,12 +8,16 @@ from typing import Any
 import numpy as np
 
 from ...core.vocabulary import Array
+from ..expanding import blocks
 from ..limits import MAX_ENTRIES, FormulaError
+from ..tree import Node
 from .arrays import rows
 from .names import canonical, kind_of
 
 _NAME = re.compile(r"[^\W\d_]+(?:[0-9]+|(?:_[^\W\d_]+)+[0-9]*)?")
 _LONGEST_TEXT = 4_000_000
+
+FREE = object()  # In place of a value: the parameter stays in the formula, as a symbol.
 
 
 class Parameters(dict[str, Array]):
@@ -24,6 +28,7 @@ class Parameters(dict[str, Array]):
             raise TypeError(f"let must map names to values, not {let!r:.60}")
         self.spellings: dict[str, set[str]] = {}
         self.as_given: dict[str, Array] = {}  # With the dimensions that the caller gave.
+        self.free: str | None = None  # The one that has a shape but no value.
         self._constant = constant
         for given, value in let.items():
             if (name := checked_name(given)) in self:
@@ -33,12 +38,25 @@ class Parameters(dict[str, Array]):
     def add_default(self, given: str, value: Any) -> None:
         if (name := checked_name(given)) not in self:
             self.spellings[name] = _spellings(name)
-            array = _checked_value(name, value, self._constant)
+            if value is FREE:
+                self.free = name
+                array = np.array(np.nan)
+            else:
+                array = _checked_value(name, value, self._constant)
             plain = array.squeeze() if isinstance(value, str) else array
             self.as_given |= dict.fromkeys(self.spellings[name], plain)
             self |= dict.fromkeys(
                 self.spellings[name], array if array.ndim == 2 else array.reshape(-1, 1)
             )
+
+    def is_free(self, name: str) -> bool:
+        return self.free is not None and name in self.spellings[self.free]
+
+    def block(self, name: str, column: int, as_given: bool = False) -> blocks.Block:
+        array = self.as_given[name] if as_given else self[name]
+        if self.is_free(name):
+            return blocks.single(Node("variable", column, str(self.free)), array.shape)
+        return blocks.from_array(array, column)
 
     def is_value(self, text: str) -> bool:
         try:

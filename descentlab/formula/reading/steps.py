@@ -39,17 +39,19 @@ class Reading(NamedTuple):
     maximise: bool
     doubts: list[str]
     sources: Mapping[float, Node]  # What each parameter's number was rounded from.
+    free: str | None = None  # A parameter that stands in the tree as a variable does.
 
 
 def read(text: str, let: Mapping[str, Any] | None, start: int | None) -> Reading:
     """`start` is the length of the start, if there is one."""
     sources: dict[float, Node] = {}
-    reading = _in_its_language(text, Parameters(let, partial(constant, sources=sources)), start)
+    parameters = Parameters(let, partial(constant, sources=sources))
+    reading = _in_its_language(text, parameters, start)
     if not reading.variables:
         raise FormulaError("the formula has no variable, such as x; pi and e are constants")
     if hessian_size(reading.tree) > MAX_HESSIAN_SIZE:
         raise over_limit("the operations in the formula's Hessian", MAX_HESSIAN_SIZE)
-    return reading._replace(sources=sources)
+    return reading._replace(sources=sources, free=parameters.free)
 
 
 def read_part(text: str, let: Mapping[str, Any] | None) -> Reading:

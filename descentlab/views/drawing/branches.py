@@ -6,8 +6,8 @@ from matplotlib.lines import Line2D
 
 from ...analysis.audit.evaluation import Evaluator
 from ...analysis.findings import Findings
+from ...analysis.request import Request
 from ...core.problem import Problem
-from ..analysis_text import Asked
 from .canvas import LITERAL, add_legend, new_figure, tidy
 from .landscape import COLOURS, mark
 
@@ -15,7 +15,7 @@ _FINE = 500
 _STYLES = {"minimum": "-", "maximum": "--"}
 
 
-def branches(problem: Problem, findings: Findings, asked: Asked) -> Figure:
+def branches(problem: Problem, findings: Findings, request: Request) -> Figure:
     """The curves are where f′ changes sign on a grid. The marks are the proved points."""
     if len(problem.variables) > 1 or not findings.cases:
         raise ValueError("with a parameter, the picture needs one variable and decided cases")
@@ -26,7 +26,7 @@ def branches(problem: Problem, findings: Findings, asked: Asked) -> Figure:
     ]
     values = [case.sample.value for case in findings.cases]
     a, x = np.meshgrid(_range(values), _range([own[1] for own in marks] or [0.0]))
-    f = Evaluator(asked.tree, (*problem.variables, str(asked.parameter)), asked.inequalities)
+    f = Evaluator(request.tree, (*problem.variables, str(request.parameter)), request.domain)
     with np.errstate(all="ignore"):
         _, gradient, hessian = f.derivatives(np.c_[x.ravel(), a.ravel()])
     slope, curvature = gradient[:, 0].reshape(x.shape), hessian[:, 0, 0].reshape(x.shape)
@@ -36,14 +36,13 @@ def branches(problem: Problem, findings: Findings, asked: Asked) -> Figure:
         own = np.ma.masked_where(~(side * curvature > 0), slope)
         if own.count() and own.min() < 0 < own.max():
             axes.contour(a, x, own, [0], colors=COLOURS[kind], linestyles=style, linewidths=2)
-    for wall in (
-        case.sample.value for case in findings.cases if case.low and case.low == case.high
-    ):
-        axes.axvline(wall, color="grey", lw=0.8, ls=":")
+    for case in findings.cases:
+        if case.is_wall:
+            axes.axvline(case.sample.value, color="grey", lw=0.8, ls=":")
     for value, place, kind in marks:
         axes.plot(value, place, zorder=10, **mark(kind))
     axes.set(xlim=(a.min(), a.max()), ylim=(x.min(), x.max()))
-    axes.set_xlabel(tidy(str(asked.parameter), 20), **LITERAL)
+    axes.set_xlabel(tidy(str(request.parameter), 20), **LITERAL)
     axes.set_ylabel(f"stationary {tidy(problem.variables[0], 20)}", **LITERAL)
     kinds = [kind for kind in COLOURS if any(own[2] == kind for own in marks)]
     handles = [Line2D([], [], color=COLOURS[kind], **mark(kind)) for kind in kinds]

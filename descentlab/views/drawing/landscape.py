@@ -11,12 +11,12 @@ from matplotlib.patches import Patch
 
 from ...analysis.audit.evaluation import Evaluator
 from ...analysis.findings import Findings
+from ...analysis.request import Request
 from ...core.problem import Problem
 from ...core.vocabulary import Array
 from ...formula import from_formula
 from ...maps.algebra import eigenvalues
 from ...maps.lines import stacked
-from ..analysis_text import Asked
 from .backdrops import KIND_MARKERS, Contours, Curve
 from .canvas import LITERAL, add_legend, new_figure, tidy
 
@@ -28,13 +28,13 @@ _FINE = 240  # Points along each side, for the shading.
 _SURFACE_TOP = 0.8  # The quantile of f at which the surface is cut off, to keep its dips in view.
 
 
-def landscape(problem: Problem, findings: Findings, asked: Asked) -> Figure:
+def landscape(problem: Problem, findings: Findings, request: Request) -> Figure:
     size = len(problem.variables)
     if size > 2:
         raise ValueError(f"the picture is for one or two variables, not {size}")
     low, high = (
         np.array(findings.window).T
-        if asked.has_window and findings.window
+        if request.window is not None and findings.window
         else _around(findings, size)
     )
     width, height = (7.5, 4.8) if size == 1 else (11, 5.6)
@@ -43,8 +43,8 @@ def landscape(problem: Problem, findings: Findings, asked: Asked) -> Figure:
     if size == 1:
         _draw_curve(axes, problem, findings, low, high)
     else:
-        _draw_plane(axes, problem, findings, asked, low, high)
-    _grey_outside(axes, problem, asked, low, high)
+        _draw_plane(axes, problem, findings, request, low, high)
+    _grey_outside(axes, problem, request, low, high)
     kinds = [kind for kind in COLOURS if any(own.kind == kind for own in findings.points)]
     handles: list[Any] = [Line2D([], [], **mark(kind)) for kind in kinds]
     labels = [f"local {kind}" if kind.endswith("mum") else kind for kind in kinds]
@@ -70,19 +70,19 @@ def landscape(problem: Problem, findings: Findings, asked: Asked) -> Figure:
     return figure
 
 
-def _is_outside(problem: Problem, asked: Asked, x: Array) -> Any:
-    if not asked.inequalities:
+def _is_outside(problem: Problem, request: Request, x: Array) -> Any:
+    if not request.domain:
         return False
     with np.errstate(all="ignore"):
-        return np.isnan(Evaluator(asked.tree, problem.variables, asked.inequalities)(x))
+        return np.isnan(Evaluator(request.tree, problem.variables, request.domain)(x))
 
 
-def _grey_outside(axes: Axes, problem: Problem, asked: Asked, low: Array, high: Array) -> None:
+def _grey_outside(axes: Axes, problem: Problem, request: Request, low: Array, high: Array) -> None:
     """Greys out what lies outside a stated domain."""
-    if not asked.inequalities:
+    if not request.domain:
         return
     x = np.stack(np.meshgrid(*np.linspace(low, high, _FINE).T), axis=-1)
-    outside = _is_outside(problem, asked, x)
+    outside = _is_outside(problem, request, x)
     if len(low) == 1:
         where = {"where": outside, "transform": axes.get_xaxis_transform()}
         axes.fill_between(x[:, 0], 0, 1, color=_OUTSIDE, alpha=0.85, lw=0, zorder=4, **where)
@@ -160,7 +160,7 @@ def _draw_curve(axes: Axes, problem: Problem, findings: Findings, low: Array, hi
 
 
 def _draw_plane(
-    axes: Axes, problem: Problem, findings: Findings, asked: Asked, low: Array, high: Array
+    axes: Axes, problem: Problem, findings: Findings, request: Request, low: Array, high: Array
 ) -> None:
     backdrop, x = (
         Contours(problem, low, high),
@@ -182,7 +182,7 @@ def _draw_plane(
     axes.set_aspect("equal" if 0.2 < sides[0] / sides[1] < 5 else "auto")
     surface: Any = axes.figure.add_subplot(1, 2, 2, projection="3d", computed_zorder=False)
     sign = problem.sign
-    outside = _is_outside(problem, asked, np.stack(np.meshgrid(backdrop.x, backdrop.y), axis=-1))
+    outside = _is_outside(problem, request, np.stack(np.meshgrid(backdrop.x, backdrop.y), axis=-1))
     inside = np.where(outside, np.nan, backdrop.values)
     if (finite := sign * inside[np.isfinite(inside)]).size:
         bottom, top = np.quantile(finite, [0.01, _SURFACE_TOP])

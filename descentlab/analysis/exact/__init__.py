@@ -1,0 +1,22 @@
+"""Exact numbers and expressions, and what can be proved about them within a counted amount of work.
+
+undecided.py     how a rule gives up on purpose, and how it counts its work
+memory.py        caches that last for one analysis
+algebra.py       SymPy's algebra, each call guarded by the size of its input
+enclosures.py    intervals round a constant, at any precision
+separation.py    how near to zero an algebraic number can be
+signs.py         the one place that decides the sign of a constant
+polynomials.py   the terms of a polynomial, and affine expressions
+matrices.py      minors, rank and definiteness
+identities.py    cancels expressions in which exponentials occur
+writing.py       an expression as text and as LaTeX
+closed_forms.py  the one form in which a constant is shown
+function.py      a function with its domain
+intervals.py     interval arithmetic on arrays of boxes, in floats
+points.py        a point at which any sign can be asked for
+cells.py         the sign of a polynomial everywhere
+bounds.py        bounds on an expression over a domain, term by term
+inequalities.py  proofs that an expression is positive, or not negative
+series.py        expansions of an expression for large T
+limits.py        limits and signs for large T
+"""
