@@ -30,6 +30,9 @@ class Written(NamedTuple):
     latex: str
 
 
+TOO_LONG = Written("(too long to print)", r"\text{(too long to print)}")
+
+
 class Style(NamedTuple):
     """How ordinary text and mathematics are each put into a line."""
 

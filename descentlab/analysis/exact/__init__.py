@@ -2,13 +2,14 @@
 
 undecided.py     how a rule gives up on purpose, and how it counts its work
 memory.py        caches that last for one analysis
-algebra.py       SymPy's algebra, each call guarded by the size of its input
+sizes.py         how large an expression is, or would be if multiplied out
+algebra.py       differentiating, multiplying out and factoring, within a bound on the work
 enclosures.py    intervals round a constant, at any precision
 separation.py    how near to zero an algebraic number can be
 signs.py         the one place that decides the sign of a constant
 polynomials.py   the terms of a polynomial, and affine expressions
 matrices.py      minors, rank and definiteness
-identities.py    cancels expressions in which exponentials occur
+identities.py    splits exponentials and waves up, so that more cancels
 writing.py       an expression as text and as LaTeX
 closed_forms.py  the one form in which a constant is shown
 function.py      a function with its domain

@@ -15,7 +15,7 @@ from . import algebra, signs
 from .algebra import HALF, ZERO, Expr
 from .intervals import at_points
 from .points import round_points
-from .undecided import Allowance, TooLarge, Undecided
+from .undecided import Allowance, Undecided
 
 Poly = Any  # One of SymPy's, with rational coefficients.
 
@@ -27,9 +27,7 @@ _WORK_OF_A_CELL = 30
 
 def _factors(polynomials: Sequence[Poly]) -> list[Poly]:
     """The irreducible ones, each once."""
-    pairs = (
-        pair for p in polynomials if not p.is_ground for pair in algebra.irreducible_factors(p)
-    )
+    pairs = (pair for p in polynomials for pair in algebra.irreducible_factors(p))
     return list(dict.fromkeys(factor for factor, _ in pairs))
 
 
@@ -126,12 +124,10 @@ def is_nowhere_negative(polynomial: Expr) -> bool:
     if len(variables) > _MAX_VARIABLES or _is_negative_at_a_round_point(polynomial, variables):
         return False
     try:
-        poly = algebra.polynomial(polynomial, variables)
-        if not algebra.has_rational_coefficients(poly):
-            return False
+        poly = algebra.rational_polynomial(polynomial, variables)
         # The variable of lowest degree goes first, which keeps the resultants small.
         poly = poly.reorder(*sorted(variables[::-1], key=poly.degree))
         points = _samples([poly], len(variables), Allowance(_MAX_WORK))
         return all(poly(*point) >= 0 for point in points)
-    except TooLarge:
+    except Undecided:
         return False

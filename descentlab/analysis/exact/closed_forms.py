@@ -13,7 +13,7 @@ import sympy
 
 from ..findings import Number
 from ..reasons import Written
-from . import algebra, separation, signs
+from . import algebra, separation, signs, sizes
 from .algebra import HALF, ZERO, Expr
 from .enclosures import Implicit
 from .memory import remembered
@@ -104,7 +104,7 @@ def _with_logarithms_joined(total: Expr) -> Expr:
 
 def _forms(normal: Expr) -> list[Expr]:
     forms = [_with_logarithms_joined(normal), normal]
-    if not separation.is_algebraic(normal) and algebra.nodes(normal) <= _MAX_FACTORED_NODES:
+    if not separation.is_algebraic(normal) and sizes.nodes(normal) <= _MAX_FACTORED_NODES:
         product = algebra.factor(normal) if normal.is_Add else normal
         forms.append(sympy.powsimp(product, combine="exp") if product.has(sympy.exp) else product)
     return list(dict.fromkeys(forms))
@@ -114,7 +114,7 @@ def _forms(normal: Expr) -> list[Expr]:
 def plainest(constant: Expr) -> Expr:
     """As it was given, if its normal form is too long to show."""
     constant = signs.simplest(constant)
-    if constant.is_Atom or constant.has(Implicit) or algebra.nodes(constant) > _MAX_NODES:
+    if constant.is_Atom or constant.has(Implicit) or sizes.nodes(constant) > _MAX_NODES:
         return constant
     with suppress(Undecided):
         shortest = min(_forms(_normal_form(constant)), key=length)
@@ -126,7 +126,7 @@ def plainest(constant: Expr) -> Expr:
 def closed_form(constant: Expr) -> Written | None:
     """If there is a short one."""
     constant = plainest(constant)
-    if constant.has(Implicit) or algebra.nodes(constant) > _LONGEST_FORM:
+    if constant.has(Implicit) or sizes.nodes(constant) > _LONGEST_FORM:
         return None
     fractions = constant.atoms(sympy.Rational)
     if any(max(abs(part.p), part.q) > 10**_LONGEST_FORM for part in fractions):

@@ -71,7 +71,7 @@ class LeastOf(Implicit):
         self.numbers = numbers
 
     def enclosure(self, bits: int) -> Enclosure:
-        found = [_of_constant(number, bits) for number in self.numbers]
+        found = [enclosure(number, {}, bits) for number in self.numbers]
         return iv.mpf([min(each.a for each in found), min(each.b for each in found)])
 
 
@@ -126,10 +126,16 @@ def _of_call(name: str, u: Enclosure) -> Enclosure:
     return _of_monotone(name, u)
 
 
+@remembered
+def _known(at: frozenset[tuple[Expr, Expr]], bits: int) -> dict[Expr, Enclosure]:
+    """The enclosures so far. The entries of a gradient or a Hessian have many parts in common."""
+    return {sympy.pi: +iv.pi, sympy.E: +iv.e}
+
+
 def enclosure(expression: Expr, at: Values, bits: int) -> Enclosure:
     """Where its variables have the values `at`. Raises `Undecided` if it may have no value."""
     iv.prec = bits
-    known = {sympy.pi: iv.pi, sympy.E: iv.e}
+    known = _known(frozenset(at.items()), bits)
 
     def of(part: Expr) -> Enclosure:
         if part not in known:
@@ -140,7 +146,7 @@ def enclosure(expression: Expr, at: Values, bits: int) -> Enclosure:
         if part.is_Rational:
             return _of_fraction(part)
         if part in at:
-            return _of_constant(at[part], bits)
+            return enclosure(at[part], {}, bits)
         if isinstance(part, Implicit):
             return part.enclosure(bits)
         if part.is_Add:
@@ -148,19 +154,20 @@ def enclosure(expression: Expr, at: Values, bits: int) -> Enclosure:
         if part.is_Mul:
             return reduce(operator.mul, map(of, part.args))
         if part.is_Pow and part.exp.is_Integer:
-            return _of_whole_power(of(part.base), int(part.exp))
+            return _of_whole_power(of(part.base), part.exp.p)
         if part.is_Pow:
             return _of_power(of(part.base), of(part.exp))
         if part.is_Function:
             return _of_call(type(part).__name__, of(part.args[0]))
         raise Undecided
 
-    found = +of(expression)
-    if not abs(found).b < mpmath.inf:
+    found = of(expression)
+    if not all(map(mpmath.isfinite, ends_of(found))):
         raise Undecided
     return found
 
 
-@remembered
-def _of_constant(number: Expr, bits: int) -> Enclosure:
-    return enclosure(number, {}, bits)
+def ends_of(found: Enclosure) -> tuple[Any, Any]:
+    """As ordinary numbers of mpmath's, with no rounding."""
+    low, high = map(mpmath.mp.make_mpf, found._mpi_)
+    return low, high

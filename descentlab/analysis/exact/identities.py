@@ -1,7 +1,4 @@
-"""Factors and cancels expressions in which e⁻ˣ, eˣ and e²ˣ must be seen as powers of one thing."""
-
-import math
-from collections import defaultdict
+"""Splits exponentials and waves up, so that more of an expression cancels."""
 
 import sympy
 
@@ -34,25 +31,6 @@ def split_up(expression: Expr) -> Expr:
     return expression.replace(_is_exponential_of_affine, _split_exponential)
 
 
-def as_powers(expression: Expr) -> tuple[Expr, dict[Expr, Expr]]:
-    """With each exponential as a whole power of a new symbol, and what those symbols stand for."""
-    rates: dict[Expr, dict[Expr, Expr]] = defaultdict(dict)
-    for call in algebra.in_order(expression.atoms(sympy.exp)):
-        rate, rest = call.exp.as_coeff_Mul(rational=True)
-        rates[rest][call] = rate
-    if algebra.ONE in rates:
-        rates[algebra.ONE][sympy.E] = algebra.ONE
-    powers: dict[Expr, Expr] = {}
-    meanings = {}
-    for number, (rest, rate_of) in enumerate(rates.items()):
-        base = sympy.Symbol(f"exponential {number}")
-        steps = math.lcm(*(rate.q for rate in rate_of.values()))
-        meanings[base] = sympy.exp(rest / steps)
-        powers |= {call: base ** (rate * steps) for call, rate in rate_of.items()}
-    return expression.xreplace(powers), meanings
-
-
 def cancelled(expression: Expr) -> Expr:
     """In factors, with those that are common to its top and its bottom taken out."""
-    in_powers, meanings = as_powers(split_up(expression))
-    return algebra.substituted(algebra.factor(in_powers), meanings)
+    return algebra.factor(split_up(expression))

@@ -79,7 +79,8 @@ def _is_condition(expression: Expr, domain: Domain) -> bool:
 def _without_known_signs(expression: Expr, domain: Domain) -> Expr:
     """With the same sign, and without the factors whose sign is plain."""
     rest = ONE
-    for factor in sympy.Mul.make_args(algebra.factor(algebra.with_exponentials(expression))):
+    for base, power in algebra.factors(algebra.with_exponentials(expression)):
+        factor = base**power
         low, high = bounds.bounds(factor, domain)
         if signs.at_most(high, 0) or _is_condition(-factor, domain):
             rest = -rest
@@ -90,8 +91,8 @@ def _without_known_signs(expression: Expr, domain: Domain) -> Expr:
 
 def _polynomial_of_same_sign(fraction: Expr) -> Expr:
     """The product of the factors that it has to an odd power, above or below."""
-    powers = (factor.as_base_exp() for factor in sympy.Mul.make_args(algebra.factor(fraction)))
-    return algebra.expand(sympy.Mul(*(base for base, power in powers if power % 2)))
+    odd = (base for base, power in algebra.factors(fraction) if power % 2)
+    return algebra.expand(sympy.Mul(*odd))
 
 
 @remembered

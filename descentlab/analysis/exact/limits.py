@@ -1,5 +1,6 @@
 """The limit and the sign of an expression in T, as T → ∞."""
 
+import itertools
 import math
 from collections.abc import Iterator
 from contextlib import suppress
@@ -18,6 +19,7 @@ Path = dict[Expr, Expr]  # Each variable in terms of T.
 
 # The terms that are kept, and the order of the Taylor series. More are needed where terms cancel.
 _LENGTHS = ((2, 2), (8, 4), (24, 8))
+_MAX_SPREAD = 20  # Terms that one product is multiplied out into.
 
 
 def _expansions(expression: Expr) -> Iterator[Series]:
@@ -90,19 +92,22 @@ def upper_limit(expression: Expr) -> Expr | None:
     waves = [call for call in calls if limit(call) is None]
     if not waves:
         return limit(expression)
-    ceilings = [_ceiling(term, waves) for term in polynomials.terms_of(_spread(expression))]
+    ceilings = [_ceiling(term, waves) for term in _spread(expression)]
     if None in ceilings:
         return limit(expression)
     return limit(sympy.Add(*ceilings))
 
 
-def _spread(expression: Expr) -> Expr:
-    """With the products of sums at its top multiplied out, if they are few."""
-    try:
-        algebra.expand(expression)
-    except Undecided:
-        return expression
-    return expression.expand(deep=False)
+def _spread(expression: Expr) -> list[Expr]:
+    """Its terms, with the products of sums at its top multiplied out if they are few."""
+    terms = []
+    for term in polynomials.terms_of(expression):
+        sums = [sympy.Add.make_args(factor) for factor in sympy.Mul.make_args(term)]
+        if math.prod(map(len, sums)) > _MAX_SPREAD:
+            terms.append(term)
+        else:
+            terms += [sympy.Mul(*factors) for factors in itertools.product(*sums)]
+    return terms
 
 
 def _ceiling(term: Expr, waves: list[Expr]) -> Expr | None:

@@ -4,7 +4,7 @@ import itertools
 
 import sympy
 
-from . import algebra, signs
+from . import algebra, signs, sizes
 from .algebra import Expr
 from .undecided import TooLarge
 
@@ -94,5 +94,5 @@ def rank(matrix: Expr) -> int:
 
 def _eliminated(row: list[Expr], pivot: list[Expr], column: int) -> list[Expr]:
     share = row[column] / pivot[column]
-    algebra.require_few_nodes(share, _MAX_NODES)
+    sizes.require_few_nodes(share, _MAX_NODES)
     return [entry - share * above for entry, above in zip(row, pivot, strict=True)]

@@ -5,15 +5,14 @@ from collections.abc import Mapping, Sequence
 import sympy
 
 from . import algebra, signs
-from .algebra import Expr
+from .algebra import Expr, Powers
 
-Powers = tuple[int, ...]
 Coefficients = Mapping[Powers, Expr]
 
 
 def coefficients(polynomial: Expr, variables: Sequence[Expr]) -> Coefficients:
     """Those that are not zero, by their powers, the highest first."""
-    terms = algebra.polynomial(polynomial, variables).terms()
+    terms = algebra.terms_by_powers(polynomial, variables).items()
     return {powers: factor for powers, factor in terms if signs.known_sign(factor)}
 
 

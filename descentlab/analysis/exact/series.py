@@ -11,12 +11,12 @@ from typing import NamedTuple
 
 import sympy
 
-from . import algebra, signs
+from . import algebra, signs, sizes
 from .algebra import HALF, ONE, ZERO, Expr
 from .memory import remembered
 from .undecided import Allowance, Undecided
 
-T = sympy.Dummy("t", positive=True)
+T = sympy.Dummy("t")  # SymPy is not told that it is positive, and so asks no costly questions.
 
 _LEVELS = 5  # T, ln T, ln ln T, and so on.
 _MAX_PRODUCTS = 3_000  # Of two terms, in one expansion.
@@ -53,7 +53,7 @@ _LOGARITHMS = [_level(k) for k in range(1, _LEVELS)]
 
 
 def _plain(factor: Expr) -> Expr:
-    algebra.require_few_nodes(factor, _MAX_FACTOR_NODES)
+    sizes.require_few_nodes(factor, _MAX_FACTOR_NODES)
     return algebra.expand(factor)
 
 

@@ -6,24 +6,26 @@ is unknown, and unknown is never taken for "not zero".
 
 import math
 import operator
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import reduce
+from functools import cache, reduce
 from typing import Any
 
 import mpmath
 import sympy
 from sympy import oo
 
-from . import algebra, separation
+from . import algebra, separation, sizes
 from .algebra import ZERO, Expr
-from .enclosures import Enclosure, Implicit, LeastOf, Values, enclosure, iv
+from .enclosures import Implicit, LeastOf, Values, enclosure, ends_of
 from .memory import remembered
 from .undecided import TooLarge, Undecided
 
 _PRECISIONS = (128, 512, 2048, 8192)  # Bits.
+_NEGLIGIBLE = mpmath.ldexp(1, -1_100)  # Below the smallest float.
 _LARGEST_FACTORED = 10**12  # The argument of a logarithm that is split into those of primes.
 _LARGEST_EXPONENT = 10_000  # Of a power such as 2^x, which SymPy would work out in full.
+_MAX_ARGUMENT_NODES = 30  # Of a function that SymPy is asked to evaluate.
 _MAX_LOG_MULTIPLE = 100  # In a sum of logarithms that is turned into a product.
 _MAX_REDUCED_POWER = 100  # Of a root of a polynomial.
 _MAX_INVERTED_DEGREE = 20  # Of the polynomial whose root is cleared from a divisor.
@@ -31,45 +33,74 @@ _MAX_IDENTITY_NODES = 600  # Of a constant on which identities are tried.
 
 
 def value_at(expression: Expr, at: Values) -> Expr:
-    """Exactly, where its variables have the values `at`."""
-    for call in expression.atoms(sympy.exp):
-        if call.exp.has(sympy.log) and call.free_symbols <= at.keys():
-            size = abs(enclosure(call.exp, at, _PRECISIONS[0]))
-            if size.b > _LARGEST_EXPONENT:
-                raise TooLarge
-    return algebra.substituted(expression, at)
+    """Exactly, where all its variables have the constant values `at`."""
+
+    @cache
+    def value(part: Expr) -> Expr:
+        if not part.args:
+            return at.get(part, part)
+        arguments = [value(argument) for argument in part.args]
+        return _call(part.func, *arguments) if part.is_Function else part.func(*arguments)
+
+    return value(expression)
 
 
-def _enclosures(expression: Expr, at: Values) -> Iterator[Enclosure]:
-    """Ever tighter ones, ending with exactly 0 if that is proved."""
-    proofs = [_is_plainly_zero, _is_zero_by_identities]
+def _call(function: Expr, argument: Expr) -> Expr:
+    """SymPy is slow to look at a long argument, and would work out 2^(10^100) in full."""
+    if sizes.nodes(argument) > _MAX_ARGUMENT_NODES:
+        with suppress(TooLarge):
+            argument = algebra.expand(simplest(argument))
+    may_be_a_power = function is sympy.exp and argument.has(sympy.log)
+    if may_be_a_power and abs(enclosure(argument, {}, _PRECISIONS[0])).b > _LARGEST_EXPONENT:
+        raise TooLarge
+    return function(argument, evaluate=sizes.nodes(argument) <= _MAX_ARGUMENT_NODES)
+
+
+def _enclosures(expression: Expr, at: Values) -> Iterator[tuple[Any, Any]]:
+    """The ends of ever tighter ones, for as long as more bits help."""
+    width = mpmath.inf
     for bits in _PRECISIONS:
         try:
-            found = enclosure(expression, at, bits)
+            low, high = ends_of(enclosure(expression, at, bits))
         except Undecided:
             continue
-        yield found
-        if 0 in found and proofs and _proves_zero(proofs.pop(0), expression, at):
-            yield iv.mpf(0)
+        yield low, high
+        if high - low > width / 2:
             return
-
-
-def _proves_zero(proof: Any, expression: Expr, at: Values) -> bool:
-    try:
-        return bool(proof(value_at(expression, at)))
-    except Undecided:
-        return False
+        width = high - low
 
 
 def _sign_at(expression: Expr, at: Values) -> int | None:
-    for found in _enclosures(expression, at):
-        if found.a > 0:
+    proofs = [_is_plainly_zero, _is_zero_by_identities]
+    for low, high in _enclosures(expression, at):
+        if low > 0:
             return 1
-        if found.b < 0:
+        if high < 0:
             return -1
-        if found.a == found.b:
+        if low == high or (proofs and _is_zero(expression, at, proofs.pop(0))):
             return 0
     return None
+
+
+def _is_zero(expression: Expr, at: Values, proof: Callable[[Expr], bool]) -> bool:
+    """The innermost zeros are proved first, since they may spare the work on all round them."""
+
+    @cache
+    def is_zero(part: Expr) -> bool:
+        if 0 not in enclosure(part, at, _PRECISIONS[0]):
+            return False
+        if part.is_Mul:
+            return any(map(is_zero, part.args))
+        if part.is_Pow:
+            return is_zero(part.base)
+        if part.is_Add:
+            part = sympy.Add(*(term for term in part.args if not is_zero(term)))
+        return proof(value_at(part, at))
+
+    try:
+        return is_zero(expression)
+    except Undecided:
+        return False
 
 
 @remembered
@@ -98,12 +129,14 @@ def ends(expression: Expr, at: Values | None = None, bits: int = 60) -> tuple[An
     """Two mpmath numbers that enclose the value, agreeing to that many bits if they can."""
     found = None
     for found in _enclosures(sympy.sympify(expression, strict=True), at or {}):
-        if found.delta.b <= abs(found).a * iv.mpf(2) ** -bits:
+        low, high = found
+        if high - low <= mpmath.ldexp(abs(low), -bits):
+            break
+        if low <= 0 <= high and high - low < _NEGLIGIBLE:
             break
     if found is None:
         raise Undecided
-    with mpmath.workprec(_PRECISIONS[-1]):
-        return mpmath.mpf(found.a), mpmath.mpf(found.b)
+    return found
 
 
 def approximate(expression: Expr, at: Values | None = None) -> float:
@@ -115,7 +148,7 @@ def digits(expression: Expr, at: Values | None = None, count: int = 50) -> str:
     """The value as text, for the auditor."""
     low, high = ends(expression, at, 4 * count)
     with mpmath.workdps(count + 5):
-        return str(mpmath.nstr((low + high) / 2, count))
+        return "0" if low <= 0 <= high else str(mpmath.nstr((low + high) / 2, count))
 
 
 def is_infinite(number: Expr) -> bool:
@@ -229,7 +262,7 @@ def _with_plain_argument(call: Expr) -> Expr:
 @remembered
 def _is_zero_by_identities(number: Expr) -> bool:
     number = simplest(number)
-    algebra.require_few_nodes(number, _MAX_IDENTITY_NODES)
+    sizes.require_few_nodes(number, _MAX_IDENTITY_NODES)
     number = number.replace(lambda part: part.is_Function, _with_plain_argument)
     number = logarithms_of_primes(algebra.with_exponentials(number))
     if number.is_Mul or (number.is_Pow and sign(number.exp) == 1):

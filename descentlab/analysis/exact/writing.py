@@ -8,13 +8,14 @@ import sympy
 from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
-from ..reasons import Written
-from . import algebra
+from ..reasons import TOO_LONG, Written
+from . import algebra, sizes
 from .algebra import ONE, Expr
 from .enclosures import Implicit
 from .memory import remembered
 from .undecided import TooLarge
 
+_MAX_WRITTEN_NODES = 300
 _MAX_TIDIED_NODES = 130
 _MAX_JOINED_INDEX = 6  # Of the one root that several are written under.
 _TYPESET_SIGNS = {"!=": r"\ne", ">=": r"\ge"}
@@ -82,9 +83,16 @@ def length(expression: Expr) -> int:
 
 
 @remembered
-def written(expression: Expr) -> Written:
-    expression = _with_roots_joined(sympy.sympify(expression, strict=True))
+def written_in_full(expression: Expr) -> Written:
+    expression = _with_roots_joined(expression)
     return Written(_text(expression), sympy.latex(expression, ln_notation=True))
+
+
+def written(expression: Expr) -> Written:
+    """For a reader, who is spared what is too long to follow."""
+    return (
+        written_in_full(expression) if sizes.nodes(expression) <= _MAX_WRITTEN_NODES else TOO_LONG
+    )
 
 
 def relation(left: Expr, sign: str, right: Expr) -> Written:
@@ -99,14 +107,14 @@ def relation(left: Expr, sign: str, right: Expr) -> Written:
 @remembered
 def tidy(expression: Expr) -> Expr:
     """Multiplied out or factored, if that is shorter."""
-    if algebra.nodes(expression) > _MAX_TIDIED_NODES:
+    if sizes.nodes(expression) > _MAX_TIDIED_NODES:
         return expression
     is_polynomial = expression.is_polynomial() and not expression.has(Implicit)
     try:
         other = algebra.expand(expression) if is_polynomial else algebra.factor(expression)
     except TooLarge:
         return expression
-    if other == expression or algebra.nodes(other) > 2 * algebra.nodes(expression):
+    if other == expression or sizes.nodes(other) > 2 * sizes.nodes(expression):
         return expression
     return min(expression, other, key=length)
 

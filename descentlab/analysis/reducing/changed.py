@@ -39,7 +39,8 @@ class Changed(Direct):
         return Point(self._in_old_variables(point.values))
 
     def _site(self, site: Site) -> Site:
-        return Site(self._point(site.point), site.kind)  # The steps have named the new variables.
+        # The kind's proof stays as it is, since the steps have named the new variables.
+        return Site(self._point(site.point), site.kind, site.inertia)
 
     def _locus(self, locus: Locus) -> Locus:
         equations = (algebra.expand(e.xreplace(self.change.new)) for e in locus.equations)

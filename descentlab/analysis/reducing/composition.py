@@ -10,7 +10,7 @@ from functools import cached_property
 import sympy
 from sympy import oo
 
-from ..exact import algebra, bounds, inequalities, limits, polynomials, signs
+from ..exact import algebra, bounds, inequalities, limits, polynomials, signs, sizes
 from ..exact.algebra import Expr
 from ..exact.bounds import Range
 from ..exact.function import Function, between
@@ -37,7 +37,7 @@ def decompositions(
         expression = sympy.powsimp(expression, combine="exp")
     w = next(fresh_symbols("wzs", taken))
     arguments = {call.args[0] for call in expression.atoms(sympy.Function, sympy.Pow)}
-    largest_first = sorted(algebra.in_order(arguments), key=algebra.nodes, reverse=True)
+    largest_first = sorted(algebra.in_order(arguments), key=sizes.nodes, reverse=True)
     for argument in largest_first[:_MAX_TRIES]:
         if not _is_worth_trying(argument, function):
             continue
@@ -133,9 +133,9 @@ class Composition(Direct):
 
     def _site(self, site: Site) -> Site:
         kind = site.kind if self.way > 0 else site.kind.turned()
-        if kind.name == "undecided":
-            return Site(site.point, kind)
-        return Site(site.point, kind._replace(proof=self._through_outer(kind.proof)))
+        if kind.name != "undecided":
+            kind = kind._replace(proof=self._through_outer(kind.proof))
+        return Site(site.point, kind, site.inertia if self.way > 0 else site.inertia.turned())
 
     def find_stationary(self) -> Stationary:
         return self.inner.stationary.carried_back(Proof(Rule.OUTER, self._evidence), self._site)
@@ -168,7 +168,9 @@ class Composition(Direct):
         if not (growth.coercive or growth.level_along):
             path = witnesses.search(function).level or self._any_ray(sign)
             growth = replace(growth, level_along=path)
-        value = None if inner.least.value is None else self._rising(sign, inner.least.value)
+        value = inner.least.value
+        if value is not None:
+            value = signs.value_at(self._rising(sign, T), {T: value})
         if inner.growth.unbounded_along:
             bottom = limits.limit(self._rising(sign, -T))
             if bottom == -oo:

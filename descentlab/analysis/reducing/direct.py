@@ -22,7 +22,7 @@ from ..rules.corners import has_only_corners
 from ..rules.growth import Growth, growth_of
 from ..rules.kinds import kind_of
 from ..rules.least import Evidence, Least, least_of
-from ..rules.spectrum import Kind, Spectrum, spectrum
+from ..rules.spectrum import NOTHING_PROVED, Inertia, Kind, Spectrum, spectrum
 from ..solving import exact_route, interval_route
 from ..solving.solutions import Repeating, Solutions, distinct, least_complete
 from . import periods
@@ -33,6 +33,7 @@ class Site(NamedTuple):
 
     point: Point
     kind: Kind
+    inertia: Inertia = NOTHING_PROVED
     spectrum: Spectrum | None = None  # Of the function that classified it, if that is this one.
 
 
@@ -204,7 +205,7 @@ class Direct:
         at_point = first_answer([spectrum], self.function, found.points[0])
         if at_point is None:
             return None
-        for count, sign in ((at_point.positive, 1), (at_point.negative, -1)):
+        for count, sign in ((at_point.inertia.positive, 1), (at_point.inertia.negative, -1)):
             if count == self.function.size and self.find_convexity(sign):
                 return self.signed(sign).proof(Rule.ONLY_ONE)
         return None
@@ -212,7 +213,9 @@ class Direct:
     def _classified(self, point: Point) -> Site:
         if point not in self._sites:
             found = spectrum(self.function, point)
-            self._sites[point] = Site(point, kind_of(self.function, point, found), found)
+            self._sites[point] = Site(
+                point, kind_of(self.function, point, found), found.inertia, found
+            )
         return self._sites[point]
 
     def _classified_repeats(self, repeating: Repeating, points: list[Point]) -> list[Site]:

@@ -15,7 +15,7 @@ from ..exact.points import Locus, Point
 from ..reasons import Proof, Rule
 from ..rules.growth import Growth
 from ..rules.least import Least
-from ..rules.spectrum import Kind
+from ..rules.spectrum import Inertia, Kind
 from ..solving.solutions import least_complete
 from .direct import Direct, Lower, Site, Stationary
 
@@ -83,7 +83,8 @@ class Sum(Direct):
         combined = []
         for sites in itertools.islice(itertools.product(*sites_of_parts), _MAX_COMBINED):
             kind = combined_kind([site.kind for site in sites], self._names)
-            combined.append(Site(Point.joined(site.point for site in sites), kind))
+            inertia = Inertia.of_blocks([site.inertia for site in sites])
+            combined.append(Site(Point.joined(site.point for site in sites), kind, inertia))
         return combined
 
     def _families(self) -> tuple[Site, ...]:

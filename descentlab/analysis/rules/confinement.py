@@ -42,8 +42,8 @@ def _single_form(expression: Expr) -> Expr | None:
     first, *others = algebra.in_order(expression.free_symbols)
     if not expression.is_polynomial(first, *others):
         return None
-    in_first = algebra.polynomial(expression, [first])
-    if in_first.degree() < 2 or in_first.degree() % 2 or not signs.is_below(0, in_first.LC()):
+    leading, *lower = algebra.coefficient_list(expression, first)
+    if not lower or len(lower) % 2 or not signs.is_below(0, leading):
         return None
     form = first
     for v in others:
@@ -59,8 +59,8 @@ def _variable_bounded_by(confined: Expr, free: Sequence[Expr]) -> Expr | None:
     present = [v for v in free if confined.has(v)]
     if len(present) != 1 or not confined.is_polynomial(*present):
         return None
-    polynomial = algebra.polynomial(confined, present)
-    return present[0] if polynomial.degree() > 0 and signs.sign(polynomial.LC()) else None
+    leading, *lower = algebra.coefficient_list(confined, present[0])
+    return present[0] if lower and signs.sign(leading) else None
 
 
 def bounds_every_variable(confined: Sequence[Expr], variables: Sequence[Expr]) -> bool:

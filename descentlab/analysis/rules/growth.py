@@ -166,7 +166,7 @@ def _by_squares(function: Function) -> Growth:
         is_free = not any(condition.expression.has(v) for condition in function.domain)
         if not (is_free and expression.is_polynomial(v) and degree(expression, [v]) == 2):
             continue
-        factors = algebra.polynomial(expression, [v]).all_coeffs()
+        factors = algebra.coefficient_list(expression, v)
         if len(factors) == 3 and inequalities.is_positive(factors[0]):
             return _with_square_completed(function, v, *factors)
     return Growth()

@@ -2,7 +2,6 @@
 
 import itertools
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import Any, NamedTuple
 
 import mpmath
@@ -13,7 +12,7 @@ from ..exact import matrices, signs
 from ..exact.algebra import ZERO
 from ..exact.function import Function
 from ..exact.points import Point
-from ..exact.undecided import Undecided
+from ..exact.undecided import first_answer
 from ..reasons import Proof, Rule
 
 _ACCURACY = 1e-9  # Of the smallest eigenvalue. Beyond this they are worked out again,
@@ -22,24 +21,41 @@ _MAX_PRECISE_SIZE = 20  # for up to this many variables.
 _TURNED = {"minimum": "maximum", "maximum": "minimum"}
 
 
-class Spectrum(NamedTuple):
-    eigenvalues: tuple[float, ...]
-    positive: int  # How many are proved so,
+class Inertia(NamedTuple):
+    """How many eigenvalues are proved to have each sign. At a stationary point, no change of
+    variables and no increasing outer function alters it."""
+
+    positive: int
     negative: int
     zero: int
 
     @classmethod
-    def of_blocks(cls, blocks: Sequence["Spectrum"]) -> "Spectrum":
+    def of_blocks(cls, blocks: Sequence["Inertia"]) -> "Inertia":
         return cls(
-            eigenvalues=tuple(sorted(value for block in blocks for value in block.eigenvalues)),
             positive=sum(block.positive for block in blocks),
             negative=sum(block.negative for block in blocks),
             zero=sum(block.zero for block in blocks),
         )
 
+    def turned(self) -> "Inertia":
+        return Inertia(self.negative, self.positive, self.zero)
+
+
+NOTHING_PROVED = Inertia(0, 0, 0)
+
+
+class Spectrum(NamedTuple):
+    eigenvalues: tuple[float, ...]
+    inertia: Inertia
+
+    @classmethod
+    def of_blocks(cls, blocks: Sequence["Spectrum"]) -> "Spectrum":
+        values = sorted(value for block in blocks for value in block.eigenvalues)
+        return cls(tuple(values), Inertia.of_blocks([block.inertia for block in blocks]))
+
     @property
     def has_every_sign(self) -> bool:
-        return self.positive + self.negative + self.zero == len(self.eigenvalues)
+        return sum(self.inertia) == len(self.eigenvalues)
 
 
 class Kind(NamedTuple):
@@ -60,19 +76,21 @@ class Kind(NamedTuple):
         return self._replace(name=_TURNED.get(self.name, self.name))
 
 
-def spectrum(function: Function, point: Point) -> Spectrum:
+def spectrum(function: Function, point: Point, known: Inertia = NOTHING_PROVED) -> Spectrum:
     """Weyl: no eigenvalue moves by more than the norm of the error in H."""
     values, doubt = _float_eigenvalues(function, point)
-    positive = int((values > doubt).sum())
-    negative = int((values < -doubt).sum())
-    if doubt > _ACCURACY * np.abs(values).min():
-        if function.size <= _MAX_PRECISE_SIZE:
-            values = _precise_eigenvalues(function, point)
-        with suppress(Undecided):
-            return _with_exact_signs(function, point, values)
-        if np.isfinite(doubt):
-            values[np.abs(values) <= doubt] = 0.0  # Their digits are only the point's own error.
-    return Spectrum(tuple(values.tolist()), positive, negative, 0)
+    inertia = Inertia(int((values > doubt).sum()), int((values < -doubt).sum()), 0)
+    if doubt <= _ACCURACY * np.abs(values).min():
+        return Spectrum(tuple(values.tolist()), inertia)
+    if function.size <= _MAX_PRECISE_SIZE:
+        values = _precise_eigenvalues(function, point)
+    is_known = sum(known) == function.size
+    if exact := known if is_known else first_answer([_exact_inertia], function, point):
+        inertia = exact
+        values[exact.negative : exact.negative + exact.zero] = 0.0
+    elif np.isfinite(doubt):
+        values[np.abs(values) <= doubt] = 0.0  # Their digits are only the point's own error.
+    return Spectrum(tuple(values.tolist()), inertia)
 
 
 def _float_eigenvalues(function: Function, point: Point) -> tuple[Array, float]:
@@ -97,24 +115,24 @@ def _precise_eigenvalues(function: Function, point: Point) -> Array:
         return np.sort(np.array(list(mpmath.eigsy(hessian, eigvals_only=True)), float))
 
 
-def _with_exact_signs(function: Function, point: Point, values: Array) -> Spectrum:
+def _exact_inertia(function: Function, point: Point) -> Inertia:
     """Descartes's rule of signs is exact for a polynomial whose roots are all real."""
-    hessian = function.hessian.applyfunc(lambda e: ZERO if point.sign(e) == 0 else point.value(e))
-    sides = [signs.known_sign(c) for c in matrices.characteristic_coefficients(hessian)]
+    hessian = function.hessian.applyfunc(lambda entry: ZERO if point.sign(entry) == 0 else entry)
+    if all(value.is_Rational for value in point.values.values()):
+        hessian = hessian.applyfunc(point.value)  # It may then be of any size.
+    factors = matrices.characteristic_coefficients(hessian)
+    sides = [signs.known_sign(factor, point.values) for factor in factors]
     zero = next(k for k, side in enumerate(reversed(sides)) if side)
     positive = sum(a != b for a, b in itertools.pairwise(filter(None, sides)))
-    negative = function.size - zero - positive
-    values = values.copy()
-    values[negative : negative + zero] = 0.0
-    return Spectrum(tuple(values.tolist()), positive, negative, zero)
+    return Inertia(positive, function.size - zero - positive, zero)
 
 
 def by_hessian(found: Spectrum) -> Kind | None:
     """The second-derivative test, which needs only that f is twice differentiable."""
-    if found.positive and found.negative:
+    if found.inertia.positive and found.inertia.negative:
         return Kind.saddle(Rule.INDEFINITE)
-    if found.positive == len(found.eigenvalues):
+    if found.inertia.positive == len(found.eigenvalues):
         return Kind.extreme(1, Rule.DEFINITE)
-    if found.negative == len(found.eigenvalues):
+    if found.inertia.negative == len(found.eigenvalues):
         return Kind.extreme(-1, Rule.DEFINITE)
     return None

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import sympy
 
-from ..exact import algebra, matrices, polynomials, signs
+from ..exact import algebra, matrices, polynomials, signs, sizes
 from ..exact.algebra import ONE, ZERO, Expr
 from ..exact.function import Function
 from ..exact.points import Point
@@ -51,7 +51,7 @@ def _forms(function: Function, point: Point) -> Iterator[tuple[int, Coefficients
         higher = {}
         for indices, partial in partials.items():
             for k in range(indices[-1], function.size):
-                work.spend(algebra.nodes(partial))
+                work.spend(sizes.nodes(partial))
                 higher[(*indices, k)] = algebra.derivative(partial, function.variables[k])
         partials = {indices: partial for indices, partial in higher.items() if partial != 0}
         form = {}
@@ -67,7 +67,7 @@ def by_taylor(function: Function, point: Point, found: Spectrum) -> Kind | None:
     """f must be analytic, and the signs of all H's eigenvalues known."""
     if not (point.is_closed and function.is_analytic and found.has_every_sign):
         return None
-    along_curves = _along_the_valley if found.zero == 1 else _by_curves
+    along_curves = _along_the_valley if found.inertia.zero == 1 else _by_curves
     terms: dict[tuple[int, ...], Expr] = {}
     for degree, form in _forms(function, point):
         is_leading = bool(form) and not terms
@@ -164,7 +164,7 @@ def _along_the_valley(taylor: _Taylor, found: Spectrum) -> Kind | None:
         return None
     t = next(fresh_symbols("ts", taylor.variables))
     evidence = {"curve": _shown(curve, t), "change": written(change.sign * t**change.degree)}
-    opposite_eigenvalues = found.negative if change.sign > 0 else found.positive
+    opposite_eigenvalues = found.inertia.negative if change.sign > 0 else found.inertia.positive
     if change.degree % 2 or opposite_eigenvalues:
         return Kind.saddle(Rule.VALLEY_SADDLE, **evidence)
     return Kind.extreme(change.sign, Rule.VALLEY, **evidence)

@@ -28,7 +28,7 @@ from ..findings import Answer, Digits
 from ..reasons import Rule, Written
 from ..solving.roots import polynomial_roots
 
-K = sympy.Dummy("k", positive=True, integer=True)  # In place of T, to stay in step with a wave.
+K = sympy.Dummy("k", integer=True)  # In place of T, to stay in step with a wave.
 
 _TIMES = (16, 256, 2**14, 2**22)  # At which each curve is tried in floats.
 _AUDITED_TIMES = tuple(10**power for power in range(4, 25, 4))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import sympy
 
-from ..exact import algebra, bounds, identities, inequalities, signs
+from ..exact import algebra, bounds, identities, inequalities, signs, sizes
 from ..exact.algebra import ZERO, Expr
 from ..exact.enclosures import Implicit
 from ..exact.function import Domain
@@ -17,23 +17,20 @@ _MAX_FACTORED_NODES = 300  # Of an equation that is factored only to be shown.
 
 def shown(equation: Expr) -> Written:
     """In factors, if it is a rational function that has several."""
-    is_small = algebra.nodes(equation) <= _MAX_FACTORED_NODES
+    is_small = sizes.nodes(equation) <= _MAX_FACTORED_NODES
     if is_small and equation.is_rational_function() and not equation.has(Implicit):
-        product = algebra.factor(equation)
-        varying = [factor for factor in sympy.Mul.make_args(product) if factor.free_symbols]
-        if len(varying) > 1 or product.is_Pow:
-            return relation(product, "=", ZERO)
+        powers = [power for base, power in algebra.factors(equation) if base.free_symbols]
+        if len(powers) > 1 or any(power != 1 for power in powers):
+            return relation(algebra.factor(equation), "=", ZERO)
     return relation(tidy(equation), "=", ZERO)
 
 
 def factors_that_may_vanish(equation: Expr, domain: Domain) -> tuple[Expr, ...] | None:
     """Within the domain. None if the equation always holds."""
-    in_powers, meanings = identities.as_powers(identities.split_up(sympy.factor_terms(equation)))
-    top = algebra.factor(sympy.numer(algebra.together(in_powers)))
     factors = []
-    for power in sympy.Mul.make_args(top):
-        is_positive_power = power.is_Pow and power.exp.is_positive
-        factor = algebra.substituted(power.base if is_positive_power else power, meanings)
+    for factor, power in algebra.factors(identities.split_up(equation)):
+        if power.is_negative:
+            continue
         if not factor.free_symbols:
             if signs.known_sign(factor) == 0:
                 return None

@@ -126,7 +126,7 @@ class _Buchberger:
 
 
 def _whole_terms(equation: Expr, unknowns: Sequence[Expr]) -> Terms:
-    _, whole = algebra.rational_polynomial(equation, unknowns).clear_denoms()
+    whole = algebra.rational_polynomial(equation, unknowns)
     return {monomial: int(factor) for monomial, factor in whole.terms() if factor}
 
 

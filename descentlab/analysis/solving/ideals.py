@@ -60,7 +60,7 @@ class Ideal:
         """True if it is proved to be zero at every solution."""
         if not polynomial.is_polynomial(*self.unknowns):
             return False
-        if not algebra.has_rational_coefficients(algebra.polynomial(polynomial, self.unknowns)):
+        if not algebra.has_rational_coefficients(polynomial, self.unknowns):
             return False
         return self.extended(polynomial).equations == self.equations
 
@@ -78,7 +78,9 @@ class Ideal:
     def simpler_cases(self) -> list[tuple[Expr, ...]]:
         """With the same real points, if an equation factors or is zero only where it is flat."""
         for k, equation in enumerate(self.equations):
-            factors = algebra.irreducible_factors(algebra.polynomial(equation, self.unknowns))
+            factors = algebra.irreducible_factors(
+                algebra.rational_polynomial(equation, self.unknowns)
+            )
             if sum(power for _, power in factors) > 1:
                 before = self.equations[:k]
                 after = self.equations[k + 1 :]

@@ -126,6 +126,6 @@ def polynomial_roots(expression: Expr, v: Expr) -> list[Expr] | None:
     centre = -factors[1] / factors[0] / degree
     for shift in (ZERO, centre):
         shifted = algebra.expand(expression.xreplace({v: v + shift}) / factors[0])
-        if algebra.has_rational_coefficients(algebra.polynomial(shifted, [v])):
+        if algebra.has_rational_coefficients(shifted, [v]):
             return [root + shift for root in real_roots(shifted, v)]
     return None

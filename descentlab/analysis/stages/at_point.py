@@ -12,7 +12,7 @@ from ..exact.algebra import Expr
 from ..exact.closed_forms import number, plainest
 from ..exact.function import Function
 from ..exact.points import Point
-from ..exact.writing import written
+from ..exact.writing import written_in_full
 from ..findings import AtPoint, BadInput, GivenPoint, Number
 from ..rules.spectrum import Spectrum, spectrum
 from .listing import hessian_and_minors
@@ -73,31 +73,31 @@ def _with_direction(
 
 
 def _definiteness(found: Spectrum) -> str:
-    if found.positive and found.negative:
+    if found.inertia.positive and found.inertia.negative:
         return "indefinite"
     if not found.has_every_sign:
         return "undecided"
-    if not (found.positive or found.negative):
+    if not (found.inertia.positive or found.inertia.negative):
         return "zero"
-    side = "positive" if found.positive else "negative"
-    return f"{side} semidefinite" if found.zero else f"{side} definite"
+    side = "positive" if found.inertia.positive else "negative"
+    return f"{side} semidefinite" if found.inertia.zero else f"{side} definite"
 
 
 def _displacement(v: Expr, centre: Expr) -> Expr:
     """A symbol with brackets in its name keeps SymPy from multiplying it out."""
-    return v if centre == 0 else sympy.Symbol(f"({written(v - centre).text})")
+    return v if centre == 0 else sympy.Symbol(f"({written_in_full(v - centre).text})")
 
 
 def _as_sum(terms: Sequence[Expr]) -> str:
     """In the order given."""
     if not terms:
         return "0"
-    text = written(terms[0]).text
+    text = written_in_full(terms[0]).text
     for term in terms[1:]:
         if term.could_extract_minus_sign():
-            text += f" - {written(-term).text}"
+            text += f" - {written_in_full(-term).text}"
         else:
-            text += f" + {written(term).text}"
+            text += f" + {written_in_full(term).text}"
     return text
 
 

@@ -7,7 +7,7 @@ from contextlib import suppress
 import numpy as np
 import sympy
 
-from ..exact import algebra, identities, polynomials, signs
+from ..exact import algebra, polynomials, signs
 from ..exact.algebra import ZERO, Expr
 from ..exact.function import Function
 from ..exact.undecided import Undecided, first_answer
@@ -30,28 +30,29 @@ def formulas(function: Function, a: Expr) -> list[Formula]:
 
 
 def _in_one_variable(function: Function, a: Expr) -> list[Formula]:
-    """f′ must be a polynomial in x, or in one exponential or logarithm of an affine function."""
     (x,) = function.variables
-    in_powers, meanings = identities.as_powers(algebra.with_exponentials(function.gradient[0]))
-    for call in algebra.in_order(in_powers.atoms(sympy.log)):
-        unknown = sympy.Dummy()
-        meanings[unknown] = call
-        in_powers = in_powers.xreplace({call: unknown})
-    top = algebra.numerator(in_powers)
-    constants = {u: call for u, call in meanings.items() if not call.has(x)}
-    unknowns = [u for u in (x, *meanings) if top.has(u) and u not in constants]
-    if len(unknowns) != 1:
+    formulas = []
+    for factor, power in algebra.factors(algebra.with_exponentials(function.gradient[0])):
+        if power > 0 and factor.has(x):
+            formulas += [(root,) for root in first_answer([_solved], factor, x) or []]
+    return formulas
+
+
+def _solved(factor: Expr, x: Expr) -> list[Expr]:
+    """It must be a polynomial in x, or in one exponential or logarithm of an affine function."""
+    calls = [call for call in algebra.in_order(factor.atoms(sympy.Function)) if call.has(x)]
+    if not calls:
+        return _roots(factor, x)
+    call = calls[0]
+    unknown = sympy.Dummy()
+    in_call = factor.subs(call, unknown)
+    if in_call.has(x):
         return []
-    (unknown,) = unknowns
-    roots = [algebra.substituted(root, constants) for root in _roots(top, unknown)]
-    if unknown == x:
-        return [(root,) for root in roots]
-    call = meanings[unknown]
     if call.func not in _INVERSES or not polynomials.is_affine(argument := call.args[0]):
         return []
     inverse = _INVERSES[call.func]
     offset = argument.xreplace({x: ZERO})
-    return [((inverse(root) - offset) / argument.diff(x),) for root in roots]
+    return [(inverse(root) - offset) / argument.diff(x) for root in _roots(in_call, unknown)]
 
 
 def _by_elimination(function: Function, a: Expr) -> list[Formula]:
@@ -70,9 +71,8 @@ def _by_elimination(function: Function, a: Expr) -> list[Formula]:
 def _roots(polynomial: Expr, v: Expr) -> list[Expr]:
     """Of its linear and quadratic factors."""
     roots = []
-    for power in sympy.Mul.make_args(algebra.factor(polynomial)):
-        factor = power.base if power.is_Pow and power.exp.is_Integer else power
-        match algebra.polynomial(factor, [v]).all_coeffs():
+    for factor, _ in algebra.factors(polynomial):
+        match algebra.coefficient_list(factor, v):
             case [p, q]:
                 roots.append(algebra.factor(-q / p))
             case [p, 0, r]:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import sympy
 from sympy import oo
 
-from ..exact import algebra, bounds, closed_forms, identities, matrices, polynomials, signs
+from ..exact import algebra, bounds, closed_forms, identities, matrices, polynomials, signs, sizes
 from ..exact.algebra import ZERO, Expr
 from ..exact.function import Function
 from ..exact.points import Point, named, points_inside
@@ -27,6 +27,7 @@ from ..solving import exact_route
 
 _MAX_SIZE = 12  # Of a constant matrix whose eigenvalues are found exactly.
 _MAX_ENTRIES = 6  # That are searched for a path along which they grow.
+_MAX_ENTRY_NODES = 200  # Of one that is no polynomial.
 _MAX_POINTS = 3  # Of each kind, at which H is tried for being singular.
 
 
@@ -84,6 +85,7 @@ def _growing(entry: Expr) -> Extreme:
 def _is_unbounded(entry: Function) -> bool:
     if entry.expression.is_polynomial(*entry.variables) and not entry.domain:
         return any(map(sum, polynomials.coefficients(entry.expression, entry.variables)))
+    sizes.require_few_nodes(entry.expression, _MAX_ENTRY_NODES)
     return bool(witnesses.falling_path(entry.negated()) or witnesses.falling_path(entry))
 
 
@@ -142,7 +144,8 @@ def _as_pencil(function: Function) -> _Pencil:
     entries = _varying_entries(function)
     if not entries or len(entries) > _MAX_ENTRIES:
         raise Undecided
-    entry = min(entries, key=algebra.nodes)
+    entry = min(entries, key=sizes.nodes)
+    sizes.require_few_nodes(entry, _MAX_ENTRY_NODES)
     v = next(v for v in function.variables if entry.has(v))
 
     def slope_of(other: Expr) -> Expr:

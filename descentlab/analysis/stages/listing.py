@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 import sympy
 
-from ..exact import algebra, bounds, matrices
+from ..exact import algebra, bounds, matrices, sizes
 from ..exact.algebra import ZERO, Expr
 from ..exact.closed_forms import number
 from ..exact.function import Function
 from ..exact.points import Locus, Point
 from ..exact.undecided import Undecided, first_answer
-from ..exact.writing import written
+from ..exact.writing import written, written_in_full
 from ..findings import Curve, Findings, Number, PointWorking, StationaryPoint
 from ..reasons import Proof, Rule, words
 from ..reducing.direct import Direct, Site
@@ -28,6 +28,7 @@ _MANY_POINTS = 1_000  # With more than this, only those in the window are listed
 _MAX_POINTS = 20_000  # and at most this many of those.
 _MAX_WORKED = 12  # Points that get their H and its minors,
 _MAX_WORKED_SIZE = 4  # in up to this many variables.
+_MAX_EXACT_NODES = 1_000  # Of an expression whose values are given in closed form.
 _MAX_REMARKS = 40  # Curves on which f's value is looked for.
 _WINDOW_SLACK = 1e-13  # Of a coordinate, so that a point on the window's edge is inside it.
 
@@ -96,22 +97,26 @@ def _in_window(part: Direct) -> list[Site]:
     return list(filter(is_inside, part.stationary.sites))
 
 
-def _exact_value(function: Function, point: Point) -> Expr:
-    return ZERO if point.sign(function.expression) == 0 else point.value(function.expression)
+def _exact_value(expression: Expr, point: Point) -> Expr | None:
+    """None where a short closed form is too unlikely to be worth the work."""
+    if point.sign(expression) == 0:
+        return ZERO
+    is_small = sizes.nodes(expression) <= _MAX_EXACT_NODES
+    return point.value(expression) if point.is_closed and is_small else None
 
 
 def _row(function: Function, site: Site) -> _Row:
     point = site.point
     place = {v: number(point.values[v]) for v in function.variables}
     is_closed = all(coordinate.exact for coordinate in place.values())
-    found = site.spectrum or spectrum(function, point)
+    found = site.spectrum or spectrum(function, point, site.inertia)
     return _Row(
         names=function.names,
         point=point,
         place=place,
         digits=dict(zip(function.variables, point.digits(function.variables), strict=True)),
         fun=point.number(function.expression),
-        exact_fun=first_answer([_exact_value], function, point) if is_closed else None,
+        exact_fun=first_answer([_exact_value], function.expression, point) if is_closed else None,
         spectrum=found,
         kind=by_hessian(found) or site.kind,
     )
@@ -123,7 +128,7 @@ def _kind(rows: Sequence[_Row], found: Spectrum) -> Kind:
     kind = rows[0].kind
     if len(rows) > 1:
         kind = combined_kind([row.kind for row in rows], [row.names for row in rows])
-    if found.zero:
+    if found.inertia.zero:
         return kind._replace(proof=Proof(Rule.SINGULAR, {"reason": kind.proof}))
     return kind
 
@@ -167,9 +172,8 @@ def hessian_and_minors(
     function: Function, point: Point
 ) -> tuple[tuple[tuple[Number, ...], ...], tuple[Number, ...]]:
     def at_point(expression: Expr) -> Number:
-        if point.is_closed:
-            return number(point.value(expression))
-        return Number(point.number(expression))
+        exact = first_answer([_exact_value], expression, point) if point.is_closed else None
+        return Number(point.number(expression)) if exact is None else number(exact)
 
     hessian = tuple(tuple(map(at_point, row)) for row in function.hessian.tolist())
     if function.size > _MAX_WORKED_SIZE:
@@ -180,7 +184,9 @@ def hessian_and_minors(
 def _curve(function: Function, locus: Locus, is_examined: bool) -> Curve:
     proof = first_answer([_at_a_bound], function, locus) if is_examined else None
     samples = tuple(point.digits(function.variables) for point in locus.samples)
-    return Curve(tuple(map(written, locus.equations)), words(proof) if proof else "", samples)
+    return Curve(
+        tuple(map(written_in_full, locus.equations)), words(proof) if proof else "", samples
+    )
 
 
 def _at_a_bound(function: Function, locus: Locus) -> Proof | None:

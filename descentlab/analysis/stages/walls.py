@@ -73,7 +73,7 @@ def _of_stationary_points(function: Function, a: Expr) -> list[Expr]:
     walls = [_one_eliminant(singular, function.variables, [a])]
     for v in function.variables:
         equation = equation_for(v, function.gradient, function.variables, a)
-        walls.append(algebra.polynomial(equation, [v]).LC())
+        walls.append(algebra.coefficient_list(equation, v)[0])
     return walls
 
 

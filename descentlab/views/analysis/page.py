@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 
 from ...analysis.findings import Findings
-from ...analysis.reasons import Style, Written
+from ...analysis.reasons import TOO_LONG, Style, Written
 from ...core.problem import Problem
 from ..layout import paragraph, table
 from . import sections
@@ -19,7 +19,7 @@ _ZERO = Written("0", "0")
 
 
 def _if_short(form: Written) -> str:
-    return form.text if len(form.text) <= _LONGEST_FORM else "(too long to print)"
+    return form.text if len(form.text) <= _LONGEST_FORM else TOO_LONG.text
 
 
 def _escaped(text: str) -> str:
