@@ -1,4 +1,5 @@
 import gc
+import logging
 import os
 import signal
 from types import SimpleNamespace
@@ -27,6 +28,17 @@ def pytest_collection_modifyitems(items):
 def pytest_collection_finish():
     gc.freeze()  # Or every search for cycles would go through all the collected tests and SymPy.
     gc.set_threshold(50_000)
+
+
+class FailsTheTest(logging.Handler):
+    def emit(self, record):
+        pytest.fail(record.getMessage())
+
+
+@pytest.fixture(scope="session", autouse=True)
+def no_hidden_bug():
+    """A bug in `analyse` costs a user one answer and is logged. It costs us the test."""
+    logging.getLogger("descentlab").addHandler(FailsTheTest(logging.ERROR))
 
 
 @pytest.fixture(scope="session")

@@ -10,12 +10,13 @@ import mpmath
 import numpy as np
 import pytest
 import sympy
-from descentlab.analysis.function import Function
-from descentlab.analysis.intervals import box_of
 from support import ROOT, strict_json
 
 from descentlab import analyse, from_formula
-from descentlab.analysis import cells, exact_route, interval_route
+from descentlab.analysis.exact import cells
+from descentlab.analysis.exact.function import Function
+from descentlab.analysis.exact.intervals import box_of
+from descentlab.analysis.solving import exact_route, interval_route
 from descentlab.course.cases import FUNCTIONS
 from descentlab.course.report.facts import stationary_facts
 from descentlab.views.drawing.canvas import render

@@ -38,7 +38,7 @@ def test_a_quadratic_with_a_parameter():
 def test_a_pitchfork_and_its_picture():
     analysis = found("x^4 - a x^2", parameter="a")
     assert all(
-        words in analysis.text() for words in ("For a <= 0", "For a > 0", "sqrt(2)*sqrt(a)/2")
+        words in analysis.text() for words in ("For a <= 0", "For a > 0", "at -sqrt(a/2)")
     )
     assert render(analysis.figure()).startswith(b"\x89PNG")
 

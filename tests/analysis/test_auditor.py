@@ -3,31 +3,25 @@
 import pytest
 import sympy
 
-from descentlab.analysis import (
-    bounds,
-    convexity,
-    curvature,
-    direct,
-    exact_route,
-    growth,
-    kinds,
-    least,
-    points,
-    signs,
-    whole,
-    witnesses,
-)
 from descentlab.analysis.audit import audit_all
+from descentlab.analysis.exact import bounds, inequalities, points, signs
+from descentlab.analysis.findings import Answer
 from descentlab.analysis.reasons import Proof, Rule
+from descentlab.analysis.reducing import direct
+from descentlab.analysis.rules import forms, growth, kinds, least, not_convex, witnesses
+from descentlab.analysis.solving import exact_route
+from descentlab.analysis.stages import eigenvalues, shape, whole
 from descentlab.api.analyse import Analysis, prepared
 
 
 def in_this_process(text):
-    formula, request, asked = prepared(text, 60)
+    formula, asked = prepared(text)
     reports = []
-    whole.run(whole.Request(**request), reports.append)
-    audit_all(reports[-1], request["tree"], formula.variables, (), None)
-    return Analysis(formula, reports[-1], asked)
+    whole.run(asked.request, reports.append)
+    findings = reports[-1]
+    assert not findings.lost
+    audit_all(findings, asked.request)
+    return Analysis(formula, findings, asked)
 
 
 def changed(module, name, change):
@@ -54,7 +48,7 @@ UNSOUND = {
     "the domain is ignored": (
         "x^3 - 3x + ln(x) - ln(x)",
         (points.Point, "is_in", lambda *_: True),
-        (bounds, "is_never_zero", lambda *_: False),
+        (inequalities, "is_never_zero", lambda *_: False),
         lambda found: len(found.points) == 2,
     ),
     "an inflection is a minimum": (
@@ -81,14 +75,14 @@ UNSOUND = {
     ),
     "convexity is assumed": (
         "x^4 - x^2 y + y^2 + y^4",
-        (whole, "_convexity", lambda *_: whole.Answer(True, Proof(Rule.LINEAR))),
+        (shape, "convexity", lambda *_: Answer(True, Proof(Rule.LINEAR))),
         lambda found: found.convex,
     ),
     "semidefinite leading terms are enough": (
         "(x - y)^2",
-        (growth, "_is_at_least", lambda *_: True),
+        (forms, "is_definite", lambda *_: True),
         (witnesses, "search", lambda _: witnesses.Witnesses()),
-        (growth, "_by_squares", lambda *_: None),
+        (growth, "_by_squares", lambda _: growth.Growth()),
         lambda found: found.coercive,
     ),
     "every limit is -inf": (
@@ -113,22 +107,22 @@ UNSOUND = {
     ),
     "a bound term by term is wrong": (
         "x^3 + x",
-        (growth.bounds, "bounds", lambda *_: growth.bounds.Range(sympy.Integer(-5), sympy.oo)),
-        (growth, "_by_ends", lambda *_: None),
+        (bounds, "bounds", lambda *_: bounds.Range(sympy.Integer(-5), sympy.oo)),
+        (growth, "_by_ends", lambda _: growth.Growth()),
         (witnesses, "search", lambda _: witnesses.Witnesses()),
         lambda found: found.bounded_below,
     ),
     "L is too small": (
         "x^2 + x y + y^2",
-        changed(curvature, "_eigenvalues", lambda sound: lambda f: (sound(f)[0][:1], sound(f)[1])),
+        changed(eigenvalues, "_eigenvalues", lambda sound: lambda matrix: sound(matrix)[:1]),
         lambda found: found.lipschitz,
     ),
     "a witness is taken on trust": (
         "x^2",
         (
-            whole,
-            "not_convex",
-            lambda *_: convexity.Answer(False, Proof(Rule.LINEAR), witness=(("1",),)),
+            not_convex,
+            "negative_curvature",
+            lambda *_: Answer(False, Proof(Rule.LINEAR), witness=(("1",),)),
         ),
         lambda found: found.convex is False,
     ),

@@ -9,7 +9,8 @@ import sympy
 
 from benchmarks import proofs
 from descentlab import analyse
-from descentlab.analysis import signs, worker
+from descentlab.analysis.exact import signs
+from descentlab.api import analysis_worker
 
 PATIENT = 60  # Seconds, so that a slow machine decides as much.
 
@@ -130,7 +131,7 @@ def test_a_simple_function_gets_a_short_answer():
 
 def test_a_path_object_in_sys_path(monkeypatch):
     monkeypatch.setattr(sys, "path", [*sys.path, Path("elsewhere")])
-    monkeypatch.setattr(worker, "_idle", [])
+    monkeypatch.setattr(analysis_worker, "_idle", [])
     assert found("x^2").global_minimum == 0
 
 

@@ -23,7 +23,7 @@ HALF = sympy.Rational(1, 2)
 # Each limit holds one call to about a second on a laptop.
 _MAX_NODES = 4_000  # Of an expression that is differentiated, or put over one denominator.
 _MAX_PRODUCTS = 100_000  # Of two terms, in multiplying one expression out.
-_MAX_FACTORED_TERMS = 300
+_MAX_FACTORED_TERMS = 1_000  # Times the number of generators.
 _MAX_FACTORED_DEGREE = 64
 _MAX_FACTORED_MONOMIALS = 30_000  # Of that degree, since SymPy factors a dense polynomial.
 _MAX_DEGREE = 1_000  # Of a polynomial that is only stored.
@@ -66,7 +66,7 @@ def _derivative(part: Expr, v: Expr) -> Expr:
         factors = part.args
         return sympy.Add(*(sympy.Mul(*factors[:k], slopes[k], *factors[k + 1 :]) for k in varying))
     if part.is_Pow and slopes[1] == 0:
-        return sympy.Mul(part.exp, part.base ** (part.exp - 1), slopes[0])
+        return part * (slopes[0] * part.exp / part.base)
     if part.is_Function:
         return part.fdiff() * slopes[0]
     return part.diff(v)
@@ -219,9 +219,11 @@ def numerator(expression: Expr) -> Expr:
 
 
 def _can_factor(size: Extent) -> bool:
-    if size.terms > _MAX_FACTORED_TERMS or size.degree > _MAX_FACTORED_DEGREE:
-        return False
-    return size.monomials <= _MAX_FACTORED_MONOMIALS
+    return (
+        size.terms * len(size.generators) <= _MAX_FACTORED_TERMS
+        and size.degree <= _MAX_FACTORED_DEGREE
+        and size.monomials <= _MAX_FACTORED_MONOMIALS
+    )
 
 
 def _in_factors(polynomial: Expr) -> Expr:

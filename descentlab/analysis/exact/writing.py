@@ -17,6 +17,7 @@ from .undecided import TooLarge
 
 _MAX_WRITTEN_NODES = 300
 _MAX_TIDIED_NODES = 130
+_MAX_TIDIED_TERMS = 60
 _MAX_JOINED_INDEX = 6  # Of the one root that several are written under.
 _TYPESET_SIGNS = {"!=": r"\ne", ">=": r"\ge"}
 
@@ -111,6 +112,8 @@ def tidy(expression: Expr) -> Expr:
         return expression
     is_polynomial = expression.is_polynomial() and not expression.has(Implicit)
     try:
+        if sizes.extent(expression).terms > _MAX_TIDIED_TERMS:
+            return expression
         other = algebra.expand(expression) if is_polynomial else algebra.factor(expression)
     except TooLarge:
         return expression

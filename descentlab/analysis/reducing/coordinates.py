@@ -41,7 +41,7 @@ def simpler_coordinates(function: Function, taken: Sequence[Expr]) -> Change | N
         return None
     searches = [_typed_forms]
     if expression.is_polynomial(*function.variables):
-        if sympy.count_ops(expression) <= _SMALL and not _has_irrationals(function):
+        if sympy.count_ops(expression) <= _SMALL and not _irrationals(function):
             return None
         searches += [_separating_forms, _rational_shift]
     for search in searches:
@@ -55,15 +55,19 @@ def simpler_coordinates(function: Function, taken: Sequence[Expr]) -> Change | N
     return None
 
 
-def _has_irrationals(function: Function) -> bool:
-    """Beside a variable. A constant term does not count."""
+def _irrationals(function: Function) -> set[Expr]:
+    """The numbers such as π and √2 that stand beside a variable. A constant term does not count."""
 
-    def has_one(part: Expr) -> bool:
-        return any(map(has_one, part.args)) if part.free_symbols else not part.is_Rational
+    def within(part: Expr) -> Iterator[Expr]:
+        if part.free_symbols or part.is_Add or part.is_Mul:
+            for argument in part.args:
+                yield from within(argument)
+        elif not part.is_Rational:
+            yield part.base if algebra.is_whole_power(part) else part
 
     conditions = (condition.expression for condition in function.domain)
     parts = (*terms_of(function.expression), *conditions)
-    return any(has_one(part) for part in parts if part.free_symbols)
+    return {number for part in parts if part.free_symbols for number in within(part)}
 
 
 def _has_call_of_a_sum(function: Function) -> bool:
@@ -76,7 +80,7 @@ def _has_call_of_a_sum(function: Function) -> bool:
 def _is_simpler(inner: Function, function: Function) -> bool:
     if len(inner.parts()) > 1:
         return True
-    if _has_irrationals(function) and not _has_irrationals(inner):
+    if len(_irrationals(inner)) < len(_irrationals(function)):
         return True
     return _has_call_of_a_sum(function) and not _has_call_of_a_sum(inner)
 

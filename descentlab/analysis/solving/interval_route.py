@@ -22,7 +22,7 @@ from ..reasons import Proof, Rule
 
 # A unit of work is one operation on one box. Starting an operation on an array costs as much as
 # some hundreds of boxes, and inverting H as much as some dozens of operations.
-MAX_WORK = 12_000_000
+MAX_WORK = 8_000_000
 _OVERHEAD_IN_BOXES = 300
 _INVERSE_IN_OPERATIONS = 20
 

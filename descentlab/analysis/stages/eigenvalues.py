@@ -14,7 +14,8 @@ from sympy import oo
 from ..exact import algebra, bounds, closed_forms, identities, matrices, polynomials, signs, sizes
 from ..exact.algebra import ZERO, Expr
 from ..exact.function import Function
-from ..exact.points import Point, named, points_inside
+from ..exact.intervals import at_points
+from ..exact.points import Point, named, points_inside, round_points
 from ..exact.undecided import Undecided, first_answer
 from ..exact.writing import tidy, written
 from ..reasons import Proof, Rule, Written
@@ -27,7 +28,7 @@ from ..solving import exact_route
 
 _MAX_SIZE = 12  # Of a constant matrix whose eigenvalues are found exactly.
 _MAX_ENTRIES = 6  # That are searched for a path along which they grow.
-_MAX_ENTRY_NODES = 200  # Of one that is no polynomial.
+_MAX_ENTRY_NODES = 150  # Of one that is no polynomial.
 _MAX_POINTS = 3  # Of each kind, at which H is tried for being singular.
 
 
@@ -134,6 +135,12 @@ def _least_if_constant(part: Direct) -> Extreme | None:
 
 def _constant(expression: Expr) -> Expr:
     """What it cancels to. Raises if that is not a constant."""
+    variables = tuple(algebra.in_order(expression.free_symbols))
+    if variables:  # Floats can show quickly that it varies.
+        x = round_points(len(variables))[-_MAX_POINTS:]
+        values = at_points(variables, x).enclose(expression)
+        if values.low.max() > values.high.min():
+            raise Undecided
     found = identities.cancelled(expression)
     if found.free_symbols or signs.sign(found) is None:
         raise Undecided
