@@ -203,7 +203,9 @@ def faults(records: list[dict[str, Any]], truth: Mapping[int, str]) -> Iterator[
         for method, marks in rows[0]["methods"].items():
             said = [f["message"] for f in marks["findings"] if f["class"] in ("departure", "crash")]
             is_true = all(any(word in text for word in mistake.words) for text in said)
-            if (marks["verdict"] != "right") != (method in mistake.methods) or not is_true:
+            is_accused = marks["verdict"] not in ("right", "unknown")
+            is_whole = all(finding["class"] != "unchecked" for finding in marks["findings"])
+            if is_accused != (method in mistake.methods) or not (is_true and is_whole):
                 yield f"{number}, {name}, {method}: {marks['verdict']} {said}"
 
 

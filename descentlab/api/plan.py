@@ -140,8 +140,9 @@ def _chosen(
         else:
             method = "bfgs" if size <= MAX_DEFAULT_BFGS_SIZE else "lbfgs"
     chosen = find_method(method)
-    for name in constants.keys() & _SCIPYS_OWN.keys() - set(chosen.constants()):
-        raise ValueError(f"minimize has no option {name!r}: {_SCIPYS_OWN[name]}")
+    foreign = [name for name in constants if name in _SCIPYS_OWN and name not in chosen.constants()]
+    if foreign:
+        raise ValueError(f"minimize has no option {foreign[0]!r}: {_SCIPYS_OWN[foreign[0]]}")
     if constants:
         chosen = chosen.with_constants(**constants)
     if size > MAX_DENSE_SIZE and (chosen.traits.needs_hessian or chosen.traits.dense):

@@ -15,7 +15,7 @@ from . import arguments, console
 DESCRIPTION = """\
 Say where an algos.py leaves the assignment's pseudo-code, for one student or a class.
 This RUNS their code, with your rights. It is no sandbox: check only files that you would run.
-Exit 0 if every method is right, 1 if not, 2 for bad input."""
+Exit 0 if every method is shown to be right, 1 if not, 2 for bad input."""
 EXAMPLES = ("check path/to/algos.py", "check submissions/ --csv marks.csv")
 
 

@@ -188,7 +188,7 @@ def _rays(measured: Measurement, change: float, late: Evaluated | None = None) -
     yield from (Ray(step, across) for step in flat)
     yield from (Ray(step, sure) for step in mixtures([*flat, *axes.T * short]))
     if slope := math.sqrt(hessian.decrement):
-        yield Ray(hessian.basis @ hessian.slopes * (min(short, change / slope) / slope))
+        yield Ray(hessian.basis @ hessian.slopes * (min(short, change / slope) / slope), sure)
     # Where f levels off within a cone, no axis need lie in it, but the way that the run came does.
     way = here.x - scaling.start
     if steps := norm(way / x_scale) / short:

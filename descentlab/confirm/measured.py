@@ -37,7 +37,14 @@ from .tolerances import (
 )
 
 _STUCK = (Status.STALLED, Status.CYCLING, Status.UPHILL_DIRECTION)
-_ROUGH = (Cause.JUMP, Cause.WRONG_SLOPE, Cause.NO_CURVATURE, Cause.NO_PROGRESS, Cause.UNMEASURED)
+_ROUGH = (
+    Cause.JUMP,
+    Cause.WRONG_SLOPE,
+    Cause.NO_CURVATURE,
+    Cause.NO_PROGRESS,
+    Cause.UNMEASURED,
+    Cause.PLATEAU,
+)
 _MAX_FRUITLESS = 3  # Measurements in a row that find f no lower, and the minimum no nearer.
 _UNEXPLAINED = 1e4  # Times the noise. A search that fails to gain this much calls for a look
 _MAX_COARSE_LOOKS = 4  # for a coarser noise, this many times in a run.
@@ -230,7 +237,7 @@ class MeasuredDistance:
         return is_resolved and has_slope and has_grown(here, scaling.noise, self.quietest)
 
     def _finds_coarse_noise(self, here: Iterate) -> bool:
-        """What looks like a jump or a wrong gradient may be one tooth of a coarser noise."""
+        """A jump, a plateau or a wrong gradient may really be one tooth of a coarser noise."""
         objective, x, fun = self.objective, here.x, here.fun
         self.coarse_looks += 1
         if self.coarse_looks > _MAX_COARSE_LOOKS:

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..core.iterate import Iterate
 from ..core.objective import Objective
-from ..core.vocabulary import Array
+from ..core.vocabulary import Array, norm
 from ..derivatives.noise import estimate_noise, sample_noise
 from ..derivatives.samples import value_or_nan, value_stencil
 from ..derivatives.scaling import Scaling
@@ -25,6 +25,7 @@ _MAX_LOST = 3  # Samples whose corrections do not reach the floor.
 _MAX_CORRECTIONS = 8  # Of one sample.
 _ON_THE_FLOOR = 1e-3, 1e-2  # The gain still predicted, over the change in f: at first, and later.
 _COLLAPSE = 1 / 30  # Of the curvature across the valley. Below this the valley has turned away.
+_APART = 0.03  # Of the way from x. Bisection leaves neighbours at least ten times nearer.
 _NOISE_STRIDE = 1e-6  # Of the way from x: the stride over which the noise out there is measured.
 _GROWN = 5.0  # Where the noise is this many times that at x,
 _RAGGED = 300.0  # a fall within this many times it is only rounding,
@@ -108,7 +109,16 @@ class Profile(NamedTuple):
             else:
                 furthest = via if last.distance < via < reach else reach
                 distance = min(last.distance * growth or distance / _GROWTH, furthest)
+        if bisections == _MAX_BISECTIONS and last.distance:
+            return [self._beside(s, last) if s.distance == beyond else s for s in samples]
         return samples
+
+    def _beside(self, cliff: Sample, last: Sample) -> Sample:
+        """A floor is continuous. If the corrections took two neighbours on the ray far apart, the
+        valley has ended between them, and the higher one lies in another."""
+        gap = norm((cliff.point - last.point) / self.scaling.first_x_scale)
+        way = norm((last.point - self.x) / self.scaling.first_x_scale)
+        return cliff._replace(on_floor=False) if gap > _APART * way else cliff
 
     def _to_the_bottom(self, step: Array, before: Sample, last: Sample) -> list[Sample]:
         """The reach does not apply while f keeps falling."""

@@ -81,4 +81,6 @@ def read_ray(
         return Reading.JUMP, far
     if far.trend is Trend.RISES or jumps:
         return Reading.PLATEAU if ratio > LOPSIDED else Reading.BRACKET, far
-    return Reading.PLATEAU if ratio > one_sided else Reading.UNKNOWN, far
+    # A rise at the very first step shows only that the step was too long to see f level off.
+    has_levelled_off = ratio > one_sided and near.distance > 1
+    return Reading.PLATEAU if has_levelled_off else Reading.UNKNOWN, far

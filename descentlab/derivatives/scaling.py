@@ -18,7 +18,7 @@ from .samples import Fit, Sample, Stencil, Target, fit_step, value_or_nan, value
 Mask = NDArray[np.bool_]
 
 ANY_LENGTH = 1e27  # How much a step may grow while its variable has no measured scale.
-TINY = 1e-290  # In f. Nearer to underflow, differences lose their digits.
+TINY = 1e-290  # In f or x. Nearer to underflow, differences lose their digits.
 
 _FIRST_STRIDE = 1e-12  # Of |x|: a few thousand times its rounding,
 _FIRST_STRIDE_FROM_ZERO = 1e-14  # or, at zero, tiny beside any likely unit.
@@ -119,8 +119,14 @@ class Scaling(NamedTuple):
         return slice(None), self.dual[k] / self.dual[k].dot(step)
 
 
+def _sizes(x: Array) -> Array:
+    """An entry so near to underflow that no stride is a share of it counts as zero."""
+    return np.where(np.abs(x) < TINY, 0.0, np.abs(x))
+
+
 def _first_stride(x: Array) -> Array:
-    return np.where(x == 0, _FIRST_STRIDE_FROM_ZERO, _FIRST_STRIDE * np.abs(x))
+    sizes = _sizes(x)
+    return np.where(sizes == 0, _FIRST_STRIDE_FROM_ZERO, _FIRST_STRIDE * sizes)
 
 
 def first_scaling(objective: Objective, x: Array, fun: float) -> Scaling:
@@ -148,7 +154,7 @@ def first_scaling(objective: Objective, x: Array, fun: float) -> Scaling:
 def remeasured(objective: Objective, scaling: Scaling, x: Array, fun: float) -> Scaling:
     """With the noise measured afresh at x. Scales from elsewhere are only first guesses here."""
     least = max(EPS * abs(fun) / 2, scaling.least_noise)
-    longest = np.maximum(_NEAR * np.abs(x - scaling.start), _NEAR_X * np.abs(x))
+    longest = np.maximum(_NEAR * _sizes(x - scaling.start), _NEAR_X * _sizes(x))
     longest = np.where(longest > 0, longest, math.inf)
     stride = np.where(scaling.seen, np.minimum(scaling.x_scale * math.sqrt(least), longest), 0.0)
     noise = estimate_noise(objective.trial_value, x, fun, stride, least)
@@ -167,7 +173,7 @@ def with_coarse_noise(
     objective: Objective, scaling: Scaling, x: Array, fun: float
 ) -> Scaling | None:
     """With the noise that shows only over longer strides, if there is much more of it."""
-    sizes = np.maximum(np.abs(x), np.abs(x - scaling.start))
+    sizes = np.maximum(_sizes(x), _sizes(x - scaling.start))
     sizes = np.where(sizes > 0, sizes, 1.0)
     noise = coarse_noise(objective.trial_value, x, sizes, scaling.noise)
     if noise is None:
@@ -240,7 +246,9 @@ def fit_afresh(
             fitted.x_scale[i], fitted.seen[i] = scaling.x_scale[i], False
             fits[i] = fit._replace(seen=False)
     # A variable that f only now responds to is taken to vary on its own size, if it has one.
-    by_size = np.where(x == 0, fitted.x_scale, np.abs(x) / math.sqrt(scaling.variation(fun)))
+    by_size = np.where(
+        _sizes(x) == 0, fitted.x_scale, np.abs(x) / math.sqrt(scaling.variation(fun))
+    )
     first = np.where(np.isinf(span) & fitted.seen, by_size, scaling.first_x_scale)
     return fitted._replace(first_x_scale=first), fits
 

@@ -11,6 +11,9 @@ from ..core.vocabulary import Array, Event
 
 Beta = Callable[[Array, Array, Array], float]
 
+# Of gᵀg. A smaller slope is what rounding leaves where −g and β·d cancel, so its sign is chance.
+_CANCELLED = 1e-8
+
 
 def fletcher_reeves(g_new: Array, g: Array, d: Array) -> Any:
     """β = ‖g₊‖² / ‖g‖² (Fletcher and Reeves, 1964)."""
@@ -85,7 +88,7 @@ class ConjugateGradient(Rule):
             return -here.grad
         beta = self.beta(here.grad, before.grad, before.direction)
         d = -here.grad + beta * before.direction
-        restarts = not -float("inf") < here.grad @ d < 0
+        restarts = not -float("inf") < here.grad @ d < -_CANCELLED * (here.grad @ here.grad)
         if restarts:
             here.note(Event.RESET)
         if here.working:

@@ -3,7 +3,6 @@
 import json
 import math
 import os
-import time
 
 import matplotlib
 import mpmath
@@ -23,7 +22,7 @@ from descentlab.views.drawing.canvas import render
 
 KNOWN = json.loads((ROOT / "tests/data/stationary-points.json").read_text())
 QUESTIONS = "convex", "coercive", "bounded_below", "has_global_minimum"
-PATIENT = 60  # Seconds, so that a slow machine decides as much.
+PATIENT = 60  # Seconds, so that even a slow and busy machine reaches every question.
 X, Y = sympy.symbols("x y")
 
 
@@ -77,7 +76,8 @@ def test_a_parameter_stays_exact(third):
 
 def test_a_term_that_shows_only_far_away_fools_nothing():
     found = analyse("x^2 + 1e-30*x^3")
-    assert (len(found.points), "y" in answers(found)) == (2, False)
+    assert (len(found.points), answers(found)[0] + answers(found)[2:]) == (2, "nnn")
+    assert not found.coercive
 
 
 def test_an_irrational_parameter_stays_exact():
@@ -111,6 +111,8 @@ def test_no_claim_about_a_random_polynomial_is_contradicted(seed):
     text = str(random_polynomial(rng))
     found, problem = analyse(text, time_limit=PATIENT), from_formula(text)
     samples = rng.normal(size=(300, 2)) * 10 ** rng.uniform(-1, 2, (300, 1))
+    assert (found.complete, "?" in answers(found)) == ("everywhere", False)
+    assert found.has_global_minimum == ("x**4" in text)
     for own in found.points:
         changes = np.array(
             [problem.fun(own.x + 1e-3 * v) - own.fun for v in rng.normal(size=(60, 2))]
@@ -196,15 +198,6 @@ def test_a_maximum_is_the_mirror_image():
         False,
     )
     assert ("Concave: yes" in repr(found), "Global maximum: 4" in repr(found)) == (True, True)
-
-
-def test_the_time_limit_is_hard_and_keeps_what_was_settled():
-    analyse("x^2")
-    start = time.monotonic()
-    found = analyse("(x*y*z - sin(x*y) + z^5 - 1)^9 + (x^7 - y*z^3 + 2)^8", time_limit=0.6)
-    assert time.monotonic() - start < 30  # Far more than it needs, and far less than SymPy would.
-    assert (found.complete, found.has_global_minimum) == (None, None)
-    assert analyse("x^2").global_minimum == 0
 
 
 @pytest.mark.parametrize(

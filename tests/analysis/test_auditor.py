@@ -132,9 +132,16 @@ UNSOUND = {
 @pytest.mark.parametrize("name", UNSOUND)
 def test_an_unsound_rule_is_caught(name, monkeypatch):
     text, *changes, is_claimed = UNSOUND[name]
-    assert not in_this_process(text).findings.contradictions
+    sound = in_this_process(text).findings
+    assert (sound.contradictions, sound.is_decided()) == ([], True)
     for change in changes:
         monkeypatch.setattr(*change)
     found = in_this_process(text)
     assert found.findings.contradictions
     assert not is_claimed(found)
+
+
+@pytest.mark.parametrize("text", ["x + x^x", "x^3/x", "x/x + x y"])
+def test_a_point_that_the_domain_lacks_contradicts_nothing(text):
+    findings = in_this_process(text).findings
+    assert (findings.contradictions, findings.of_f.bounded.holds is None) == ([], False)

@@ -12,7 +12,7 @@ from descentlab import analyse
 from descentlab.analysis.exact import signs
 from descentlab.api import analysis_worker
 
-PATIENT = 60  # Seconds, so that a slow machine decides as much.
+PATIENT = 60  # Seconds, so that even a slow and busy machine reaches every question.
 
 
 def found(text, **options):
@@ -137,5 +137,5 @@ def test_a_path_object_in_sys_path(monkeypatch):
 
 @pytest.mark.parametrize("seed", [0, 1, 2, 3, 5, 7, 8, 9, 10, 11])
 def test_a_slice_of_the_benchmark(seed):
-    outcome = proofs.trial(seed, seconds=5)
-    assert (outcome.false, outcome.contradicted) == ([], [])
+    outcome = proofs.trial(seed, seconds=PATIENT)
+    assert (outcome.false, outcome.contradicted, outcome.is_decided) == ([], [], True)

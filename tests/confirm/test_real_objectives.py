@@ -65,12 +65,15 @@ def mixture(data):
     return lambda p: -np.log(p[0] * bell(p[1], p[3]) + (1 - p[0]) * bell(p[2], p[4])).sum()
 
 
-@pytest.mark.parametrize("seed", [13, 1, 3])
-def test_a_mixture_gets_the_regular_fit_or_no_success(seed):
-    rng = np.random.default_rng(seed)
-    data = np.r_[rng.normal(-2, 1, 30), rng.normal(2, 0.6, 20)]
-    result = minimize(mixture(data), [0.5, 0, 0, 1, 1], max_iter=300)
-    assert not result.success or (result.confirmed and 0.3 < result.x[0] < 0.7), result
+def test_a_mixture_gets_the_regular_fit_or_no_success():
+    successes = 0
+    for seed in (13, 1, 3, 0, 2):
+        rng = np.random.default_rng(seed)
+        data = np.r_[rng.normal(-2, 1, 30), rng.normal(2, 0.6, 20)]
+        result = minimize(mixture(data), [0.5, 0, 0, 1, 1], max_iter=300)
+        assert not result.success or (result.confirmed and 0.3 < result.x[0] < 0.7), result
+        successes += result.success
+    assert successes >= 2
 
 
 def test_a_mixture_leaves_the_saddle_where_its_components_are_equal():

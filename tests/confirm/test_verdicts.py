@@ -10,7 +10,17 @@ from scipy.special import digamma, gammaln
 from support import TUNED, assert_confirmed, exact_gradient
 
 from benchmarks import verdicts
-from benchmarks.verdict_problems import HELD_OUT, TUNING
+from benchmarks.verdict_problems import (
+    HELD_OUT,
+    TUNING,
+    Truth,
+    cosine_of_an_angle,
+    double_well,
+    draw_case,
+    inner_solver,
+    point_on_a_sphere,
+    rayleigh_quotient,
+)
 from descentlab import minimize
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -220,6 +230,7 @@ def test_an_f_that_never_changes_shows_no_minimum(solve):
 @pytest.mark.parametrize("family", TUNING + HELD_OUT)
 def test_a_slice_of_the_benchmark(family):
     limit = 200  # A few runs creep along a valley for all 10,000 iterations, and say so.
+    successes = 0
     for seed in range(4):
         _, _, case, result, faults = verdicts.trial(family, seed, limit)
         untrue = {*verdicts.FALSE, "swallowed", "budget wasted"}
@@ -229,6 +240,27 @@ def test_a_slice_of_the_benchmark(family):
         if result.success:
             again = minimize(case.fun, result.x, method=verdicts.METHODS[seed % 5], max_iter=20)
             assert verdicts.is_at_minimum(case, again), again
+        successes += result.success
+    assert successes == 0 if case.shape.truth is Truth.NONE else successes >= 3
+
+
+@pytest.mark.parametrize(
+    ("family", "seed"),
+    [
+        (rayleigh_quotient, 1),
+        (rayleigh_quotient, 92),
+        (cosine_of_an_angle, 24),
+        (point_on_a_sphere, 36),
+        (inner_solver, 18),
+        (double_well, 0),  # It starts at 0, whose neighbours are denormal.
+    ],
+)
+def test_the_last_bit_of_the_start_decides_no_verdict(family, seed):
+    case = draw_case(family, np.random.default_rng([seed, *family.__name__.encode()]))
+    options = {"method": verdicts.METHODS[seed % 5], "jac": case.jac if seed % 2 else None}
+    for ulps in np.random.default_rng(0).integers(-1, 2, (4, case.x0.size)):
+        result = minimize(case.fun, case.x0 + ulps * np.spacing(case.x0), **options)
+        assert result.success and verdicts.is_at_minimum(case, result), result
 
 
 @pytest.mark.parametrize("seed", range(4))

@@ -141,3 +141,12 @@ def test_any_direction_rule_runs_with_any_step_rule(direction):
         assert result.status in ("converged", "iteration-limit")
         assert result.fun <= result.trace.fun[1] < result.trace.fun[0]
         assert (np.diff(result.trace.fun) <= NOISE * np.abs(result.trace.fun[:-1])).all()
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_conjugate_direction_that_cancels_is_a_restart(seed):
+    """In one variable Hestenes and Stiefel's d is exactly 0, and rounding gives it either sign."""
+    method = Method(METHODS["cg-hs"].direction, METHODS["steepest-armijo"].step)
+    result = minimize(x0=[1.0], method=method, max_iter=4, **quadratic(1, seed))
+    assert result.trace.when("reset") == list(range(1, result.nit))
+    assert result.status in ("converged", "iteration-limit")

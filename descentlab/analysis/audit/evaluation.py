@@ -122,7 +122,10 @@ class Evaluator:
             case "reciprocal":
                 return _real(operator.truediv, 2)(1, parts[0]) if is_precise else 1 / parts[0]
             case "power":
-                return _real(_power, 2)(*parts) if is_precise else np.power(*parts)
+                power = _real(_power, 2)(*parts) if is_precise else np.power(*parts)
+                if np.ndim(parts[1]):  # A varying exponent is whole only by chance.
+                    power = np.where(parts[0] >= 0, power, number("nan"))
+                return power
             case "odd-root":
                 root = _real(_odd_root, 2) if is_precise else WITH_NUMPY["OddRoot"]
                 return root(*parts)

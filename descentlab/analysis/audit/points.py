@@ -140,5 +140,7 @@ def _polished(f: Evaluator, start: Any) -> Any:
         step = np.array(list(mpmath.lu_solve(hessian.tolist(), gradient.tolist())), object)
         x = x - step
         if np.abs(step).max() < 1e-40:
-            return x.astype(float)
+            # It may be closing in on a round point that the domain lacks, such as 0 for x³/x.
+            rounded = precise([f"{float(entry):.15f}" for entry in x])
+            return x.astype(float) if is_finite(f(rounded[None])).all() else None
     return None

@@ -16,6 +16,7 @@ _CANDIDATES = 3  # Of the samples, that are tried in high precision.
 _CLEAR = 1e-9  # A counterexample must be out by this share.
 _FAR = ("1e8", "1e16", "1e24", "1e32", "1e40", "1e48")
 _FAR_DIGITS = 1_500  # So that the powers of a polynomial still cancel out there.
+_ENOUGH_POINTS = 6  # Along a witness's curve, to judge it.
 _MAX_SIZE_WITH_EVERY_RAY = 4
 
 
@@ -64,19 +65,21 @@ def _is_false_coercive(f: Evaluator, sign: int, answer: Answer, rays: list[Any])
         return False
     distances = np.abs(precise(answer.witness)).max(axis=1)
     values = _along(f, sign, answer)
-    rises_without_end = is_finite(values).all() and _falls_without_end(-values)
+    rises_without_end = len(values) >= _ENOUGH_POINTS and _falls_without_end(-values)
     return bool(rises_without_end or distances[-1] <= distances[-2])
 
 
 def _along(f: Evaluator, sign: int, answer: Answer) -> Any:
+    """sign·f at the witness's points, as far out as it can be worked out."""
     with mpmath.workdps(_FAR_DIGITS):
-        return sign * f(precise(answer.witness))
+        values = sign * f(precise(answer.witness))
+    return values[np.logical_and.accumulate(is_finite(values))]
 
 
 def _keeps_falling(f: Evaluator, sign: int, answer: Answer) -> bool:
     """A value that is too large to work out contradicts nothing."""
     values = _along(f, sign, answer)
-    return not is_finite(values).all() or values[-1] < values[-2]
+    return len(values) < _ENOUGH_POINTS or values[-1] < values[-2]
 
 
 def _falls_without_end(values: Any) -> bool:

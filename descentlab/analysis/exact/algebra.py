@@ -189,7 +189,7 @@ def _as_unknowns(expression: Expr) -> tuple[Expr, dict[Expr, Expr]]:
     e⁻ˣ, eˣ and e²ˣ become whole powers of one symbol."""
     rates: dict[Expr, dict[Expr, Expr]] = {}
     table = {}
-    meanings = {}
+    meanings: dict[Expr, Expr] = {}
     for call in in_order(expression.atoms(sympy.Function)):
         if call.func is sympy.exp:
             rate, rest = call.exp.as_content_primitive()

@@ -151,7 +151,7 @@ class Box:
     """Enclosures over one box, or over an array of boxes. What they share is worked out once."""
 
     def __init__(self, sides: Mapping[Expr, Interval]) -> None:
-        self._known = dict(sides)
+        self._known: dict[Expr, Interval] = dict(sides)
         self.shape = np.broadcast_shapes(*(side.low.shape for side in sides.values()))
 
     def enclose(self, expression: Expr) -> Interval:

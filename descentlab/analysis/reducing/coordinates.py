@@ -74,7 +74,10 @@ def _has_call_of_a_sum(function: Function) -> bool:
     """Whether its gradient has a function or a root of something like x + y or x − 1."""
     parts = {part for entry in function.gradient for part in entry.atoms(sympy.Function, sympy.Pow)}
     arguments = (part.args[0] for part in parts if part.is_Function or not part.exp.is_Integer)
-    return any(argument.is_Add and is_affine(argument) for argument in arguments)
+    return any(
+        argument.has(sympy.Add) and is_affine(argument) and argument.free_symbols
+        for argument in arguments
+    )
 
 
 def _is_simpler(inner: Function, function: Function) -> bool:

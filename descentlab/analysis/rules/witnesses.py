@@ -31,7 +31,7 @@ from ..solving.roots import polynomial_roots
 K = sympy.Dummy("k", integer=True)  # In place of T, to stay in step with a wave.
 
 _TIMES = (16, 256, 2**14, 2**22)  # At which each curve is tried in floats.
-_AUDITED_TIMES = tuple(10**power for power in range(4, 25, 4))
+_AUDITED_TIMES = tuple(10**power for power in range(4, 49, 4))
 _AUDITED_DIGITS = 300
 _MAX_CURVES = 4_000
 _MAX_TRIES = 8  # Of each kind of promising curve.

@@ -103,9 +103,9 @@ class Builder:
         if name.startswith("log"):
             self._require(u)
             return sympy.log(u) / sympy.log(_BASES.get(name, sympy.E))
-        if name in ("asin", "acos", "atanh") and u.free_symbols:
+        if name in ("asin", "acos", "atanh"):
             self._require(1 - u**2, closed=name != "atanh")
-        if name == "acosh" and u.free_symbols:
+        if name == "acosh":
             self._require(u - 1, closed=True)
         return getattr(sympy, name)(u)
 

@@ -37,7 +37,7 @@ def translate(
 ) -> tuple[dict[str, Any], Extras, list[str]]:
     """Arguments for `minimize`, what goes beyond them, and the names of the unused options."""
     own, options = {"stop", "keep_x", "max_evals", *method.constants()}, dict(options)
-    settings = {name: options.pop(name) for name in own & options.keys()}
+    settings = {name: options.pop(name) for name in list(options) if name in own}
     for theirs, ours in _RENAMED.items():
         if theirs in options and (name := next((n for n in ours if n in own), None)):
             settings[name] = options.pop(theirs)

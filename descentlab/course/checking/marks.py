@@ -18,12 +18,12 @@ _SHORT_NAMES = {"Backtracking": "Backtr.", "Bisection": "Bisect.", "Levenberg-Ma
 
 
 class Remark(NamedTuple):
-    kind: str  # departure, reading, safeguard, crash or missing.
+    kind: str  # departure, reading, safeguard, crash, missing or unchecked.
     message: str
 
 
 class MethodMarks(NamedTuple):
-    verdict: str  # right, departs, crashes or missing.
+    verdict: str  # right, departs, crashes, missing or unknown.
     remarks: list[Remark]
 
 

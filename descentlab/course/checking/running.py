@@ -37,12 +37,13 @@ _ENVIRONMENT = {
     "MPLBACKEND": "Agg",
     "OPENBLAS_NUM_THREADS": "1",
     "OMP_NUM_THREADS": "1",
+    "PYTHONHASHSEED": "0",  # So that code which goes through a set gets the same mark each time.
     "PYTHONUTF8": "1",
 }
 
 
-def _child(folder: Path, stop: threading.Event) -> tuple[list[dict[str, Any]], str]:
-    """What it reported, and why it ended if it did not finish."""
+def _child(folder: Path, stop: threading.Event) -> tuple[list[dict[str, Any]], int | None]:
+    """What it reported, and its exit code. That is None if we had to end it."""
     report = folder.parent / "report.jsonl"
     report.touch()
     probing = Path(__file__).with_name("probing")
@@ -59,9 +60,7 @@ def _child(folder: Path, stop: threading.Event) -> tuple[list[dict[str, Any]], s
     deadline = time.monotonic() + PROBING_SECONDS
     while process.poll() is None and time.monotonic() < deadline and not stop.wait(0.02):
         pass
-    ending = f"its process ended with code {process.returncode}"
-    if process.returncode is None:
-        ending = f"it was still running after {PROBING_SECONDS:g} s"
+    code = process.returncode
     with suppress(AttributeError, OSError):  # Also whatever it started, where there are groups.
         os.killpg(process.pid, signal.SIGKILL)
     process.kill()
@@ -70,7 +69,7 @@ def _child(folder: Path, stop: threading.Event) -> tuple[list[dict[str, Any]], s
     with suppress(OSError, ValueError), report.open(encoding="utf-8") as file:
         for line in file.read(_MAX_REPORT).splitlines():
             lines.append(json.loads(line))
-    return lines, ending
+    return lines, code
 
 
 def _all(verdict: str, kind: str, message: str) -> dict[str, MethodMarks]:
@@ -99,12 +98,23 @@ def _marks(
     return Marks(printable(submission.name), notes, methods, facts, code)
 
 
+def _unless_reported(lines: list[dict[str, Any]], code: int | None) -> dict[str, MethodMarks]:
+    """The marks of the methods on which the process gave no verdict."""
+    fields = {name: value for line in lines for name, value in line.items()}
+    if "failure" in fields:
+        return _all("crashes", "crash", fields["failure"])
+    if code is not None and "unfinished" not in fields:
+        ending = f"its process ended with code {code}"
+        return _all("crashes", "crash", f"The check did not finish: {ending}.")
+    why = fields.get("unfinished", f"it was still running after {PROBING_SECONDS:g} s")
+    return _all("unknown", "unchecked", f"Not checked: all of it ({why}).")
+
+
 def _probed(
     folder: Path, plots: bool, notes: list[str], stop: threading.Event
 ) -> dict[str, MethodMarks]:
-    lines, ending = _child(folder, stop)
-    failure = next((line["failure"] for line in lines if "failure" in line), "")
-    methods = _all("crashes", "crash", failure or f"The check did not finish: {ending}.")
+    lines, code = _child(folder, stop)
+    methods = _unless_reported(lines, code)
     for line in lines:
         if "verdict" in line:
             remarks = [Remark(kind, printable(message)) for kind, _, message in line["findings"]]

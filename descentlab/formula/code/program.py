@@ -62,8 +62,8 @@ class Code(NamedTuple):
 
 def resolved(program: Program, parameters: Parameters, start: int | None) -> Code:
     """The first reading that runs. If none does, the first error is raised."""
-    for name in {"e", "pi"} & set(program.arguments):
-        raise FormulaError(f"{name} is a constant, not a variable")
+    if constants := [name for name in program.arguments if name in ("e", "pi")]:
+        raise FormulaError(f"{constants[0]} is a constant, not a variable")
     errors: list[WouldNotRun] = []
     for attempt in _readings(program, parameters, start):
         try:

@@ -131,7 +131,7 @@ class Roles:
         if not used and any(node.kind in ("∑", "∏") for node in self.nodes):
             raise FormulaError("the sum has no terms that hold a variable; check its limits")
         groups = {name: [name] for name in self.declared}
-        for stem in {*self.declared, vector} - {""}:
+        for stem in filter(None, dict.fromkeys([*self.declared, vector])):
             entries = {name for name in used - groups.keys() if stem_of(name) == stem != name}
             if entries:
                 whole = stem == vector and (expansion.uses_length or space)

@@ -78,7 +78,7 @@ def _only_indexed(text: str) -> list[str]:
     entries = set(re.findall(r"(?<![^\W\d])([^\W\d_])\((\d+)\)", body))
     names = [name for name, _ in entries]
     alone = {name for name in names if re.search(rf"(?<![^\W\d]){name}(?![^\W\d]|{_ENTRY})", body)}
-    return [name for name in set(names) - alone if names.count(name) > 1]
+    return [name for name in sorted(set(names) - alone) if names.count(name) > 1]
 
 
 def _undotted(source: Source, match: re.Match[str]) -> Pieces:

@@ -22,7 +22,7 @@ def _variables(tokens: Sequence[Token]) -> set[str]:
 
 def _mended(text: str, powers: Powers, columns: Collection[int] = ()) -> str:
     text = "".join("^" * (column in columns) + char for column, char in enumerate(text, 1))
-    names = "|".join(map(re.escape, powers)) or "(?!)"
+    names = "|".join(map(re.escape, sorted(powers))) or "(?!)"
     head, equals, body = text.rpartition("=")
     return head + equals + re.sub(rf"(?:{names})(?!\d)", lambda m: "^".join(powers[m[0]]), body)
 
@@ -105,7 +105,7 @@ def lost_superscripts(text: str, tokens: list[Token], settled: Collection[str]) 
     if columns:
         found = f"the {text[columns[0] - 1]} in column {columns[0]} is read as a factor"
     elif powers:
-        found = f"{min(powers, key=text.index)} is read as a variable's name"
+        found = f"{min(sorted(powers), key=text.index)} is read as a variable's name"
     else:
         return []
     return [f"{found}. {_LOST} {_mended(text, powers, columns)}"]

@@ -45,7 +45,7 @@ def with_plain_sums(source: Source, given: Collection[str]) -> tuple[Source, set
     indices = {name for head in heads for name in re.findall(rf"{_LETTER}+", head)}
     if dotted:  # Its last subscript is read as an index is, also in x1 + ... + xn.
         indices.add("n")
-        for stem in set(re.findall(rf"({_LETTER})1", source.text)):
+        for stem in dict.fromkeys(re.findall(rf"({_LETTER})1", source.text)):
             source = source.replace(rf"({stem})([ndN])(?!{_LETTER})", 1, "_", 2)
     if any(not head or head.strip().isdigit() for head in heads):
         indices |= set(re.findall(r"[_\[]\{?([ijk])", source.text))

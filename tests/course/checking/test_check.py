@@ -83,8 +83,8 @@ def test_a_loop_at_import_is_ended(command, tmp_path, monkeypatch):
     monkeypatch.setattr(running, "PROBING_SECONDS", 1.0)
     _, found = checked(command, write(tmp_path / "loops.py", "while True: print('x' * 999)"))
     assert said(found["loops"]) == (
-        "crashes",
-        "The check did not finish: it was still running after 1 s.",
+        "unknown",
+        "Not checked: all of it (it was still running after 1 s).",
     )
 
 

@@ -143,7 +143,7 @@ def departures(source, condition):
     module = ModuleType("algos")
     exec(source, vars(module))
     _, _, findings = examine(module, next(spec for spec in SPECS if spec.condition == condition))
-    return {f.cause: f.message for f in findings if f.kind in ("departure", "crash", "missing")}
+    return {f.cause: f.message for f in findings if f.kind not in ("reading", "safeguard")}
 
 
 @pytest.mark.parametrize("name", SOLUTIONS)

@@ -9,17 +9,17 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, NoReturn
 
-from . import stand_in
+from . import clock, stand_in
 from .real_cases import plot_note
-from .subject import SPECS, described, watch_the_clock, within
+from .subject import SPECS, described
 from .verdicts import examine
 
-IMPORT_SECONDS = 10.0
 MAX_MEMORY = 4 * 2**30  # Bytes of address space.
 MAX_FILE_SIZE = 100 * 2**20
 MAX_OUTPUT = 2_000  # Bytes that are kept of what the code prints as it is imported.
+_DRAIN_SECONDS = 10.0  # The pipe closes at once, unless the code has started another program.
 
 
 @contextmanager
@@ -41,7 +41,7 @@ def _output_kept() -> Iterator[bytearray]:
         with suppress(Exception):
             sys.stdout.flush()
         os.dup2(usual, 1)
-        reader.join(1)
+        reader.join(_DRAIN_SECONDS)
 
 
 def _may_plot() -> bool:
@@ -67,14 +67,20 @@ def main(report_path: str) -> None:
         with open(report_path, "a", encoding="utf-8") as file:
             file.write(json.dumps(fields) + "\n")
 
+    def give_up(late: clock.Late) -> NoReturn:
+        report(unfinished=str(late))
+        os._exit(0)
+
     _limit_resources()
-    watch_the_clock()
+    clock.watch(give_up)
     if _may_plot():
         stand_in.install()
     sys.path.insert(0, str(Path.cwd()))
     try:
-        with _output_kept() as output, within(IMPORT_SECONDS):
+        with _output_kept() as output, clock.within(clock.IMPORT_SECONDS):
             module = importlib.import_module("algos")
+    except clock.Late as late:
+        report(unfinished=f"on import, {described(late)}")
     except BaseException as error:
         text = output.decode(errors="replace").strip()
         printed = f" It printed: {text:.100}" if text else ""
@@ -84,7 +90,8 @@ def main(report_path: str) -> None:
         for spec in SPECS:
             verdict, name, findings = examine(module, spec)
             report(condition=spec.condition, verdict=verdict, findings=findings)
-            if verdict in ("right", "departs"):
+            is_whole = all(finding.kind != "unchecked" for finding in findings)
+            if verdict in ("right", "departs") and is_whole:
                 names[spec.condition] = name
         if names:
             report(plots=plot_note(names))

@@ -4,20 +4,30 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
+from .clock import PROBE_SECONDS
 from .script import Answer, Line, Script, Stage
-from .subject import PROBE_SECONDS, Outcome, Spec, call
+from .subject import Outcome, Spec, call
 
 _BISECTIONS = 24
 
 
 class Finding(NamedTuple):
-    kind: str  # departure, reading, safeguard or crash.
+    kind: str  # departure, reading, safeguard, crash, missing or unchecked.
     cause: str
     message: str
 
 
 class Abandoned(Exception):
     """Nothing more can be learnt: whatever else differs may follow from the last finding."""
+
+
+class OutOfTime(Exception):
+    """A short probe did not end, so the later ones would not either."""
+
+
+def unchecked(subjects: Sequence[str], why: str) -> Finding:
+    what = "; ".join(subjects)
+    return Finding("unchecked", what, f"Not checked: {what} ({why}).")
 
 
 class Probe(NamedTuple):
@@ -70,6 +80,9 @@ class Examination:
     def departs(self, cause: str, message: str) -> None:
         self.note("departure", cause, message)
 
+    def leaves_unchecked(self, subjects: Sequence[str], why: str) -> None:
+        self.findings.append(unchecked(subjects, why))
+
     def has(self, *causes: str) -> bool:
         return any(finding.cause in causes for finding in self.findings)
 
@@ -104,7 +117,9 @@ class Examination:
         """The stages, and then the first trial of one more unless `last_trial` is given."""
         script = Script(self.spec.family, stages, accepted or self.accepted, geometry, last_trial)
         outcome = self.run(script)
-        if outcome.how == "hung" or (outcome.how == "crashed" and not may_crash):
+        if outcome.how == "late":
+            raise OutOfTime(outcome.error)
+        if outcome.how == "crashed" and not may_crash:
             self.note("crash", "crash", f"{outcome.error}.")
             raise Abandoned
         return Probe(script.lines, outcome)

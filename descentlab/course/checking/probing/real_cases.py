@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from .clock import RUN_SECONDS
 from .examination import Examination
 from .script import Array, Cut, State
+from .stops import TOLERANCE
 from .subject import call
 
-_SECONDS = 20.0
 _MOST_CALLS = 3_000_000  # Enough for the iteration limit, and for a fine grid of contours.
 _KINDS = ("vals", "grad", "cont")
 
@@ -30,6 +31,7 @@ class _Run:
 
     def __init__(self, case: Case, most: int) -> None:
         self.case, self.most, self.is_cut = case, most, False
+        self.has_arrived = False  # At a point where it may stop.
         self.start = State(np.array(case.x0, float), 0.0, np.zeros(0), np.zeros(0))
 
     def _named(self, formula: Callable[[Any], Any], end: str) -> Callable[[Any], Any]:
@@ -40,6 +42,8 @@ class _Run:
                 self.is_cut = True
                 raise Cut
             value = formula(np.asarray(point))
+            if end == "_derivative" and np.abs(value).max() <= TOLERANCE:
+                self.has_arrived = True
             # A run that is stuck out there is let go, to spare the drawing of 10,000 equal steps.
             is_stuck = end == "_derivative" and count > 100 and np.abs(point).max() > 1e100
             return 0 * value if is_stuck else value
@@ -105,13 +109,17 @@ CASES = (
 
 def run(exam: Examination) -> None:
     """After the probes, whose findings may explain a wrong answer. Any exception counts."""
-    for case in (own for own in CASES if exam.spec.condition in own.methods or not own.methods):
+    cases = [case for case in CASES if exam.spec.condition in case.methods or not case.methods]
+    for k, case in enumerate(cases):
         if exam.has("crash"):
             return
         is_faulty = any(finding.kind == "departure" for finding in exam.findings)
         script = _Run(case, _MOST_CALLS // 10 if is_faulty else _MOST_CALLS)
-        outcome = call(exam.function, exam.spec, exam.name, script, _SECONDS, quickly=False)
+        outcome = call(exam.function, exam.spec, exam.name, script, RUN_SECONDS, quickly=False)
         value, where = outcome.value, f"on case {case.number}, {case.name} from {case.x0}"
+        if outcome.how == "late":
+            exam.leaves_unchecked([f"case {later.number}" for later in cases[k:]], outcome.error)
+            return
         if case.number == _DIVERGING and isinstance(value, np.linalg.LinAlgError):
             found = f"It raises {where}, where H is singular and the pseudo-code has no step either"
             exam.note("reading", "no step exists", f"{found}. That is allowed.")
@@ -121,8 +129,11 @@ def run(exam: Examination) -> None:
             exam.note("crash", "crash", f"{outcome.error} ({where}).")
         elif is_faulty:
             continue
-        elif outcome.how != "returned":
-            if case.answer is not None:  # The others may rightly be long, with their plots.
+        elif outcome.how == "cut" and script.has_arrived:
+            why = "it reached a stationary point, but then made more calls than we wait for"
+            exam.leaves_unchecked([f"what it returns on case {case.number}"], why)
+        elif outcome.how == "cut":
+            if case.answer is not None:  # The others may rightly be long.
                 exam.unexplained(f"it does not return {where}, which needs under 100 iterations")
         elif type(value) is not np.ndarray:
             found = f"It returns {type(value).__name__} {where}"

@@ -18,6 +18,7 @@ Array = NDArray[np.float64]
 SHIFT = 0.1
 USUAL_GRADIENT = 0.03  # Short steps meet no guard against long ones.
 _MAX_CALLS = 3_000
+_MAX_CALLS_AN_ITERATION = 100  # On average, in a run that has no search to make.
 _PARALLEL = 1e-7  # The sine of an angle that is only rounding.
 _LAST_BITS = 4e-15  # Of ‖x‖.
 
@@ -227,13 +228,22 @@ class Endless:
 
     def restart(self) -> None:
         self.numbers = {self.start.x.tobytes(): 0}
-        self.last, self.is_cut = self.start.x.tolist(), False
+        self.last = self.start.x.tolist()
+        self.calls = 0
+        self.is_cut = False
 
     @property
     def iterations(self) -> int:
         return len(self.numbers) - 1
 
+    def _cut(self) -> NoReturn:
+        self.is_cut = True
+        raise Cut
+
     def _number(self, given: Any) -> int:
+        self.calls += 1
+        if self.calls > _MAX_CALLS_AN_ITERATION * self.most + _MAX_CALLS:
+            self._cut()
         x = np.asarray(given, float)
         if (number := self.numbers.get(key := x.tobytes())) is not None:
             return number
@@ -241,8 +251,7 @@ class Endless:
         if len(entries) != 3 or sum(map(math.isclose, entries, self.last)) != 2:
             return 0  # Each step is along one axis, so this is a plot's point.
         if len(self.numbers) > self.most:
-            self.is_cut = True
-            raise Cut
+            self._cut()
         self.last = entries
         return self.numbers.setdefault(key, len(self.numbers))
 

@@ -6,15 +6,16 @@ from functools import partial
 
 import numpy as np
 
+from .clock import RUN_SECONDS
 from .examination import Examination, Probe, agrees, boundary
 from .script import TOO_LONG, USUAL_GRADIENT, Answer, Endless, Stage
 from .subject import Outcome
 
 TOLERANCE, LIMIT = 1e-6, 10_000
 _BEYOND_LIMIT = LIMIT + 50
-_LIMIT_SECONDS = 30.0
 _TINY_STEP = 2e-11
 _MOST_RISES = 1_000
+_RISES = "whether it goes on after many rises of f"
 
 
 def _has_second_step(exam: Examination) -> bool:
@@ -94,18 +95,29 @@ def result(exam: Examination) -> None:
         _check_result(exam, probe.outcome, probe.outcome.start, "on convergence")
 
 
+def _why_unfinished(outcome: Outcome, script: Endless) -> str:
+    """If we ended the run before its count of iterations had shown anything."""
+    if outcome.how == "late":
+        return outcome.error
+    if outcome.how == "cut" and script.iterations < script.most:
+        return f"it was still going after {script.calls:,} calls of f and its gradient"
+    return ""
+
+
 def limit(exam: Examination) -> None:
     if exam.accepted.ratio or (exam.has("old gradient") and exam.spec.search == "bisection"):
         return
     script = Endless(_BEYOND_LIMIT)
-    outcome = exam.run(script, _LIMIT_SECONDS)
+    outcome = exam.run(script, RUN_SECONDS)
     count, expected = script.iterations, f"{exam.spec.section} stops after {LIMIT:,}"
+    if why := _why_unfinished(outcome, script):
+        subjects = ["the iteration limit"] if exam.spec.search else ["the iteration limit", _RISES]
+        exam.leaves_unchecked(subjects, why)
+        return
     if outcome.how == "cut":
         exam.departs(
             "iteration limit", f"It is still going after {_BEYOND_LIMIT:,} iterations; {expected}."
         )
-    elif outcome.how == "hung":
-        return  # It is only slow, which is no fault.
     elif outcome.how == "crashed":
         exam.note("crash", "crash", f"{outcome.error} (after {count:,} iterations).")
     else:
@@ -136,7 +148,10 @@ def _many_rises(exam: Examination, most: int) -> None:
     if exam.spec.search or exam.has("f rising", "search", "crash"):
         return
     script = Endless(most, rising=True)
-    if exam.run(script).how in ("returned", "ended"):
+    outcome = exam.run(script, RUN_SECONDS)
+    if why := _why_unfinished(outcome, script):
+        exam.leaves_unchecked([_RISES], why)
+    elif outcome.how in ("returned", "ended"):
         exam.departs(
             "f rising",
             f"An extra stop: it stops after {script.iterations:,} rises of f; {exam.spec.section} "

@@ -1,23 +1,17 @@
 """One method of a submission, and what the assignment says that it should do."""
 
-import _thread
-import signal
-import threading
-import time
 import traceback
 import warnings
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from . import stand_in
-from .script import Array, Cut
+from .clock import PROBE_SECONDS, Late, within
+from .script import Array
 
-PROBE_SECONDS = 8.0
-_deadline = [float("inf")]
 _real_errors: set[str] = set()  # Those that have been seen without the stand-in.
 
 
@@ -72,42 +66,11 @@ def function_name(spec: Spec) -> str:
     return "steepest_descent" if spec.family == "steepest" else "newton_method"
 
 
-class Hang(Cut):
-    """The code ran on without asking for anything new."""
-
-
 class Outcome(NamedTuple):
-    how: str  # cut, returned, crashed, hung, or "ended" as `Examination.closing_error` explains.
+    how: str  # cut, returned, crashed, late, or "ended" as `Examination.closing_error` explains.
     value: Any = None
     error: str = ""
     start: Array | None = None  # The array that it was given, as it is afterwards.
-
-
-def watch_the_clock() -> None:
-    """A loop that calls nothing of ours is interrupted from another thread."""
-
-    def interrupt(*_: object) -> None:
-        if time.monotonic() > _deadline[0]:
-            _deadline[0] = float("inf")
-            raise Hang
-
-    def watch() -> None:
-        while threading.main_thread().is_alive():
-            time.sleep(0.1)
-            if time.monotonic() > _deadline[0]:
-                _thread.interrupt_main()
-
-    signal.signal(signal.SIGINT, interrupt)
-    threading.Thread(target=watch, daemon=True).start()
-
-
-@contextmanager
-def within(seconds: float) -> Iterator[None]:
-    _deadline[0] = time.monotonic() + seconds
-    try:
-        yield
-    finally:
-        _deadline[0] = float("inf")
 
 
 def described(error: BaseException) -> str:
@@ -121,8 +84,8 @@ def described(error: BaseException) -> str:
         (Path(name).name, line) for name, line in places if Path(name).is_relative_to(Path.cwd())
     ]
     where = "{}, line {}: ".format(*own[-1]) if own else ""
-    if isinstance(error, Hang):
-        return f"{where}it was still running at the time limit"
+    if isinstance(error, Late):
+        return f"{where}{error}"
     if isinstance(error, EOFError):
         return f"{where}it asks for input, which a grader does not give"
     return f"{where}{type(error).__name__}: {words:.200}".rstrip(": ")
@@ -157,8 +120,8 @@ def _called(
         with within(seconds), warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
             value = function(*given[: 2 if spec.family == "steepest" else 3], start, name)
         outcome = Outcome("returned", value, start=start)
-    except Hang as error:
-        outcome = Outcome("hung", error=described(error), start=start)
+    except Late as error:
+        outcome = Outcome("late", error=described(error), start=start)
     except BaseException as error:  # Even exit() ends only this probe.
         outcome = Outcome("crashed", error, described(error), start)
     # Whatever follows a cut is our doing, also if a bare `except` has swallowed it.

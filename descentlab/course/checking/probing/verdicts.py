@@ -1,20 +1,47 @@
 """All the probes of one method, in order, and its verdict."""
 
 from collections.abc import Callable
-from contextlib import suppress
 from typing import Any
 
 from . import directions, real_cases, searches, stops
-from .examination import Abandoned, Examination, Finding
+from .examination import Abandoned, Examination, Finding, OutOfTime, unchecked
 from .script import TOO_LONG, TOO_SHORT, Answer, Script, Stage
-from .subject import SPECS, Spec, call, function_name
+from .subject import SPECS, Outcome, Spec, call, function_name
+
+Probes = Callable[[Examination], None]
 
 LATER_NAME = "Backtracking-Armijo"  # As a later edition of the assignment spells it.
-_SEARCH_PROBES: dict[str, tuple[Callable[[Examination], None], ...]] = {
-    "backtracking": (searches.factor, searches.armijo, searches.cap),
-    "bisection": (searches.bracket, searches.armijo, searches.curvature, searches.cap),
-    "": (),
+
+# Each in order, by what it checks.
+_STEP_PROBES: dict[str, tuple[Probes, ...]] = {
+    "its steps": (stops.closing, directions.first_steps, directions.long_steps, directions.shifts)
 }
+_SEARCH_PROBES: dict[str, dict[str, tuple[Probes, ...]]] = {
+    "backtracking": {"its search": (searches.factor, searches.armijo, searches.cap)},
+    "bisection": {
+        "its search": (searches.bracket, searches.armijo, searches.curvature, searches.cap)
+    },
+    "": {},
+}
+_STOP_PROBES: dict[str, tuple[Probes, ...]] = {
+    "when it stops": (stops.tolerance, stops.extra_stops),
+    "what it returns": (stops.result,),
+    "the iteration limit": (stops.limit,),
+}
+# The first kind of finding here that a method has gives its verdict.
+_VERDICTS = {
+    "missing": "missing",
+    "crash": "crashes",
+    "departure": "departs",
+    "unchecked": "unknown",
+}
+
+
+def _called(function: Callable[..., Any], spec: Spec, name: str, script: Script) -> Outcome:
+    outcome = call(function, spec, name, script)
+    if outcome.how == "late":
+        raise OutOfTime(outcome.error)
+    return outcome
 
 
 def _behaviour(function: Callable[..., Any], spec: Spec, name: str) -> list[list[float]]:
@@ -22,7 +49,7 @@ def _behaviour(function: Callable[..., Any], spec: Spec, name: str) -> list[list
     found = []
     for answer in (TOO_LONG, TOO_SHORT):
         script = Script(spec.family, [Stage([answer])], Answer(), last_trial=1)
-        call(function, spec, name, script)
+        _called(function, spec, name, script)
         found += [line.steps for line in script.lines]
     return found
 
@@ -41,7 +68,7 @@ def spelling(function: Callable[..., Any], spec: Spec) -> str:
 
 def _is_unwritten(function: Callable[..., Any], spec: Spec, name: str) -> bool:
     script = Script(spec.family, [Stage()], Answer())
-    outcome = call(function, spec, name, script)
+    outcome = _called(function, spec, name, script)
     if script.lines:
         return False
     refuses = isinstance(outcome.value, ValueError | KeyError) and (
@@ -59,39 +86,42 @@ def _examined(function: Callable[..., Any], spec: Spec, name: str, quickly: bool
     if name != spec.condition:
         allowed = f"Answers to {name!r}, as a later edition spells it, which is allowed."
         exam.note("reading", "spelling", allowed)
-    with suppress(Abandoned):
-        for probes in (
-            *(stops.closing, directions.first_steps, directions.long_steps, directions.shifts),
-            *_SEARCH_PROBES[spec.search],
-            *(stops.tolerance, stops.extra_stops, stops.result, stops.limit),
-        ):
-            probes(exam)
+    waiting = _STEP_PROBES | _SEARCH_PROBES[spec.search] | _STOP_PROBES
+    try:
+        for subject in list(waiting):
+            for probes in waiting[subject]:
+                probes(exam)
+            del waiting[subject]
+    except Abandoned:
+        pass
+    except OutOfTime as late:
+        exam.leaves_unchecked([*waiting, "the real cases"], str(late))
+        return exam
     real_cases.run(exam)
     return exam
 
 
-def examine(module: Any, spec: Spec) -> tuple[str, str, list[Finding]]:
-    """The verdict, the name that reaches the method, and the findings."""
+def _findings(module: Any, spec: Spec) -> tuple[str, list[Finding]]:
     function = getattr(module, function_name(spec), None)
     if not callable(function):
-        return (
-            "missing",
-            "",
-            [Finding("missing", "missing", f"There is no function {function_name(spec)}.")],
-        )
-    name = spelling(function, spec)
-    if _is_unwritten(function, spec, name):
-        return (
-            "missing",
-            "",
-            [Finding("missing", "missing", f"{function_name(spec)} does nothing for {name!r}.")],
-        )
+        return "", [Finding("missing", "missing", f"There is no function {function_name(spec)}.")]
+    try:
+        name = spelling(function, spec)
+        is_unwritten = _is_unwritten(function, spec, name)
+    except OutOfTime as late:
+        return "", [unchecked(["all of it"], str(late))]
+    if is_unwritten:
+        message = f"{function_name(spec)} does nothing for {name!r}."
+        return "", [Finding("missing", "missing", message)]
     exam = _examined(function, spec, name, quickly=True)
     if exam.has("no step", "extra stop"):  # The code may have hidden an error of the stand-in's.
         exam = _examined(function, spec, name, quickly=False)
-    kinds = {finding.kind for finding in exam.findings}
-    return (
-        "crashes" if "crash" in kinds else "departs" if "departure" in kinds else "right",
-        name,
-        exam.findings,
-    )
+    return name, exam.findings
+
+
+def examine(module: Any, spec: Spec) -> tuple[str, str, list[Finding]]:
+    """The verdict, the name that reaches the method, and the findings."""
+    name, findings = _findings(module, spec)
+    kinds = {finding.kind for finding in findings}
+    verdict = next((_VERDICTS[kind] for kind in _VERDICTS if kind in kinds), "right")
+    return verdict, name, findings
