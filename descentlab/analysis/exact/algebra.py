@@ -226,27 +226,36 @@ def _can_factor(size: Extent) -> bool:
     )
 
 
-def _in_factors(polynomial: Expr) -> Expr:
-    """Only multiplied out if it is too large to factor, and unchanged if too large for that."""
+def _as_powers(product: Expr) -> list[tuple[Expr, Expr]]:
+    return [part.args if part.is_Pow else (part, ONE) for part in sympy.Mul.make_args(product)]
+
+
+def _factors_of_sum(total: Expr) -> list[tuple[Expr, Expr]]:
+    """It stays whole if it is too large to factor."""
     try:
-        expanded = expand(polynomial)
-        if expanded.is_Add and _can_factor(extent(expanded)):
-            return sympy.factor(expanded)
+        expanded = expand(total)
+        if not expanded.is_Add:
+            return _as_powers(expanded)
+        if not _can_factor(extent(expanded)):
+            return [(total, ONE)]
     except TooLarge:
-        return polynomial
-    return polynomial if expanded.is_Add else expanded
+        return [(total, ONE)]
+    generators = in_order(set(_generators(expanded)))
+    constant, found = _in_generators(expanded, generators).factor_list()
+    pairs = [(base.as_expr(*generators), power * ONE) for base, power in found]
+    return [(sympy.QQ.to_sympy(constant), ONE), *pairs]
 
 
 @remembered
 def factors(expression: Expr) -> list[tuple[Expr, Expr]]:
     """Over one denominator, as pairs of a base and its power. A large base may still factor."""
     in_unknowns, meanings = _as_unknowns(expression)
-    product = ONE
-    for part in sympy.Mul.make_args(together(in_unknowns)):
-        base, power = part.as_base_exp()
-        product *= _in_factors(base) ** power if base.is_Add and power.is_Integer else part
-    pairs = (part.args if part.is_Pow else (part, ONE) for part in sympy.Mul.make_args(product))
-    return [(substituted(base, meanings), power) for base, power in pairs]
+    powers: dict[Expr, Expr] = {}
+    for part, power in _as_powers(together(in_unknowns)):
+        pieces = _factors_of_sum(part) if part.is_Add and power.is_Integer else [(part, ONE)]
+        for base, times in pieces:
+            powers[base] = powers.get(base, ZERO) + times * power
+    return [(substituted(base, meanings), power) for base, power in powers.items() if power != 0]
 
 
 def factor(expression: Expr) -> Expr:

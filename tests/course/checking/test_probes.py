@@ -9,7 +9,7 @@ import pytest
 from support import ROOT
 
 import algos
-from descentlab.course.checking.probing import stand_in, stops
+from descentlab.course.checking.probing import real_cases, stand_in, stops
 from descentlab.course.checking.probing.subject import SPECS
 from descentlab.course.checking.probing.verdicts import examine
 
@@ -130,6 +130,7 @@ def quickly(monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.pyplot", pyplot)
     monkeypatch.setattr(stops, "LIMIT", 100)
     monkeypatch.setattr(stops, "_BEYOND_LIMIT", 150)
+    monkeypatch.setattr(real_cases, "_MOST_CALLS", 100_000)
 
 
 def departures(source, condition):

@@ -13,7 +13,6 @@ from test_check import RIGHT, said, write
 from test_probes import quickly  # noqa: F401
 
 from descentlab.course.checking import running
-from descentlab.course.checking.probing import real_cases
 from descentlab.course.checking.probing.clock import Late
 from descentlab.course.checking.probing.subject import SPECS
 from descentlab.course.checking.probing.verdicts import examine
@@ -58,8 +57,7 @@ def test_a_loop_that_keeps_calling_f_is_ended_by_its_count():
     assert (verdict, "calls of f and its gradient" in message) == ("unknown", True)
 
 
-def test_a_fine_plot_after_the_answer_is_no_fault(monkeypatch):
-    monkeypatch.setattr(real_cases, "_MOST_CALLS", 100_000)
+def test_a_fine_plot_after_the_answer_is_no_fault():
     plot = "while len(x) == 2 and np.linalg.norm(g) <= 1e-6: f(x)"
     verdict, (message,) = examined(plot)
     assert (verdict, message.startswith("Not checked: what it returns on case 0")) == (

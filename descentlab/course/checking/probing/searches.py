@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
 from typing import Any
 
@@ -14,6 +15,7 @@ ARMIJO, FACTOR, CURVATURE, UPPER_END = 0.001, 0.75, 0.1, 1e6
 _NEEDED_STEP = 1e-4  # Rosenbrock needs steps this short, so a cap above it changes real runs.
 _DEEPEST_STEP = 1e-9
 _MAX_TRIALS = 100
+_CLOSE = 1e-6
 
 # The ways in which Armijo's term c·t·gᵀd gets written. The first of each is the right one.
 _POWERS_OF_T = {"": 1, "without t": 0, "with t squared": 2}
@@ -207,7 +209,9 @@ def _required_fall(exam: Examination, trial: int, geometry: int) -> tuple[float,
     if len(line.steps) <= trial:
         return None
     line.steps[:] = [line.steps[trial]]
-    least, most = (share * abs(line.steps[0] * line.slope) for share in (1e-9, 1e4))
+    least, right, most = (share * abs(line.steps[0] * line.slope) for share in (1e-9, ARMIJO, 1e4))
+    if passes(right * (1 + _CLOSE)) and not passes(right * (1 - _CLOSE)):
+        return right, line  # Most code has it right, and is spared the bisection.
     if passes(-least):
         return boundary(passes, -least, -most * 1e-4, geometric=True), line
     return (0.0 if passes(least) else boundary(passes, most, least, geometric=True)), line
@@ -272,6 +276,11 @@ def curvature(exam: Examination) -> None:
         answers = [*[TOO_LONG] * trial, exam.accepted._replace(ratio=ratio)]
         return _passed(exam, exam.trials(answers, geometry), trial)
 
+    def bound(good: float, bad: float, trial: int = 0, geometry: int = 0) -> float:
+        test = partial(passes, trial=trial, geometry=geometry)
+        is_right = test(CURVATURE * (1 - _CLOSE)) and not test(CURVATURE * (1 + _CLOSE))
+        return CURVATURE if is_right else boundary(test, good, bad)
+
     is_reversed = passes(0.999) and not passes(-0.5)
     if passes(0.999) and not is_reversed:
         exam.departs(
@@ -279,9 +288,8 @@ def curvature(exam: Examination) -> None:
         )
         return
     good, bad = (0.999, -0.5) if is_reversed else (exam.accepted.ratio, 0.999)
-    ratio = boundary(passes, good, bad)
-    trial = 0 if exam.has("midpoint") else 2
-    elsewhere = boundary(lambda ratio: passes(ratio, trial, geometry=1), good, bad)
+    ratio = bound(good, bad)
+    elsewhere = bound(good, bad, trial=0 if exam.has("midpoint") else 2, geometry=1)
     if not agrees(elsewhere, ratio, 1e-3):  # So it has no constant and no sign to name.
         exam.departs(
             "curvature test",

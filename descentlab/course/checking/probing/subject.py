@@ -119,10 +119,11 @@ def _called(
     try:
         with within(seconds), warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
             value = function(*given[: 2 if spec.family == "steepest" else 3], start, name)
-        outcome = Outcome("returned", value, start=start)
-    except Late as error:
-        outcome = Outcome("late", error=described(error), start=start)
     except BaseException as error:  # Even exit() ends only this probe.
-        outcome = Outcome("crashed", error, described(error), start)
+        if script.is_cut:
+            return Outcome("cut", start=start)
+        if isinstance(error, Late):
+            return Outcome("late", error=described(error), start=start)
+        return Outcome("crashed", error, described(error), start)
     # Whatever follows a cut is our doing, also if a bare `except` has swallowed it.
-    return Outcome("cut", start=start) if script.is_cut else outcome
+    return Outcome("cut", start=start) if script.is_cut else Outcome("returned", value, start=start)
