@@ -4,6 +4,7 @@ The process is kept between calls, because it takes longer to load SymPy than to
 """
 
 import atexit
+import gc
 import logging
 import os
 import pickle
@@ -22,6 +23,7 @@ from ..core.hand_in import HOME
 
 _START_SECONDS = 120.0  # To load SymPy, which the time limit does not count.
 _WAIT_SECONDS = 0.2  # At a time, so that Ctrl-C is seen on Windows too.
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000
 
 log = logging.getLogger(__name__)
 log.addHandler(logging.NullHandler())
@@ -144,6 +146,8 @@ def serve() -> None:
     """The worker's program."""
     from ..analysis.stages import whole
 
+    gc.freeze()  # Or every search for cycles would go through all of SymPy.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     requests = queue.Queue[Any]()
     out = sys.stdout.buffer
     sys.stdout = sys.stderr

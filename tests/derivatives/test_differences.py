@@ -40,7 +40,7 @@ def test_a_differenced_hessian_decides_the_kind(jac):
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("offset", [1e12, 1e20])
 def test_a_difference_lost_to_rounding_is_not_a_zero_gradient(method, offset):
-    result = minimize(lambda x: offset + (x[0] - 1) ** 2, 0, method=method)
+    result = minimize(lambda x: offset + (x[0] - 1) ** 2, 0, method=method, max_iter=1000)
     assert not result.success
 
 

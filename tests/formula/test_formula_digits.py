@@ -10,9 +10,12 @@ from descentlab import FormulaError, from_formula
 pytestmark = pytest.mark.filterwarnings("error")
 
 
-def reference(function, x, order):
+def reference(function, x):
+    """The first and second derivatives."""
     with mpmath.workdps(1200):
-        return float(mpmath.diff(function, mpmath.mpf(x), order, h=mpmath.mpf(x) / 10**200))
+        h = mpmath.mpf(x) / 10**200
+        behind, here, ahead = (function(x + k * h) for k in (-1, 0, 1))
+        return [float((ahead - behind) / (2 * h)), float((ahead - 2 * here + behind) / h**2)]
 
 
 def derivatives(formula, x):
@@ -40,7 +43,7 @@ def derivatives(formula, x):
 def test_derivatives_where_floats_cancel_or_overflow(text, function, points):
     formula = from_formula(text)
     for x in points:
-        expected = [reference(function, x, order) for order in (1, 2)]
+        expected = reference(function, x)
         assert derivatives(formula, x) == pytest.approx(expected, rel=1e-9, abs=1e-305), x
 
 
@@ -74,7 +77,7 @@ def test_random_latex_at_large_and_small_x(seed):
     text, function = random_latex(random.Random(seed), 2)
     formula = from_formula(text)
     for x in (1e-9, 0.7, -30.0, 400.0, 1e9):
-        expected = [reference(function, x, order) for order in (1, 2)]
+        expected = reference(function, x)
         assert derivatives(formula, x) == pytest.approx(expected, rel=1e-8, abs=1e-290), (text, x)
 
 

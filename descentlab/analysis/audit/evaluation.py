@@ -90,6 +90,7 @@ class Evaluator:
         self.domain = domain
         self.given = given or {}  # The digits of a parameter's value.
         self.size = len(variables)
+        self._known: dict[tuple[Any, ...], AtPoint | None] = {}
 
     def __call__(self, x: Any) -> Any:
         values = self._of(self.tree, x)
@@ -159,6 +160,11 @@ class Evaluator:
 
     def precisely_at(self, x: Any) -> AtPoint | None:
         """None unless f is defined all round the point."""
+        if tuple(x) not in self._known:
+            self._known[tuple(x)] = self._worked_out_at(x)
+        return self._known[tuple(x)]
+
+    def _worked_out_at(self, x: Any) -> AtPoint | None:
         value, gradient, hessian = self.derivatives_at(x)
         if not (is_finite(gradient).all() and is_finite(hessian).all()):
             return None

@@ -28,6 +28,13 @@ def zipped(path, files):
     return path
 
 
+def set_in_child(monkeypatch, module, **constants):
+    """Changes constants of one module of `probing`, in each process that checks a submission."""
+    start = "from _probing.child import main"
+    change = f"from _probing import {module}\nvars({module}).update({constants})\n"
+    monkeypatch.setattr(running, "_BOOTSTRAP", running._BOOTSTRAP.replace(start, change + start))
+
+
 def checked(command, path, *flags):
     done = command("check", str(path), "--json", "--no-plots", *flags)
     return done.code, {record["name"]: record for record in strict_json(done.out)}

@@ -9,6 +9,7 @@ import sys
 
 import pytest
 from support import ROOT, strict_json
+from test_check import set_in_child
 
 from benchmarks.classes import HABITS, faults, solution, under, write
 from descentlab.course.checking import running
@@ -21,8 +22,11 @@ EMPTY_CLASS = {f"class/{name}/algos.py": b"x = 1" for name in ("ann", "bo", "cy"
     ("habits", "mistake"),
     [(list(HABITS), "20 rises"), ([], "no such name"), ([], "4-D plot"), ([], "any entry")],
 )
-def test_no_habit_is_accused_and_no_mistake_passes(command, tmp_path, habits, mistake):
-    write(under("2021/", {"algos.py": solution(habits, mistake), "style.json": b"{}"}), tmp_path)
+def test_no_habit_is_accused_and_no_mistake_passes(command, tmp_path, monkeypatch, habits, mistake):
+    # With a limit of 200 on both sides. test_check.py follows a solution to the real one.
+    set_in_child(monkeypatch, "stops", LIMIT=200, _BEYOND_LIMIT=250)
+    source = solution(habits, mistake).replace(b"k < 10000", b"k < 200").replace(b"10**4", b"200")
+    write(under("2021/", {"algos.py": source, "style.json": b"{}"}), tmp_path)
     records = strict_json(command("check", "2021", "--json").out)
     assert list(faults(records, {2021: mistake})) == []
     assert records[0]["other_files"] == ["style.json"]

@@ -9,10 +9,9 @@ from types import ModuleType
 
 import pytest
 from support import strict_json
-from test_check import RIGHT, said, write
+from test_check import RIGHT, said, set_in_child, write
 from test_probes import quickly  # noqa: F401
 
-from descentlab.course.checking import running
 from descentlab.course.checking.probing.clock import Late
 from descentlab.course.checking.probing.subject import SPECS
 from descentlab.course.checking.probing.verdicts import examine
@@ -66,13 +65,6 @@ def test_a_fine_plot_after_the_answer_is_no_fault():
     )
 
 
-@pytest.fixture
-def short_import(monkeypatch):
-    start = "from _probing.child import main"
-    shortened = f"from _probing import clock\nclock.IMPORT_SECONDS = 0.2\n{start}"
-    monkeypatch.setattr(running, "_BOOTSTRAP", running._BOOTSTRAP.replace(start, shortened))
-
-
 BLOCKING = {
     "sleeps": "import time\ntime.sleep(9999)",
     "catches": "import time\ntry: time.sleep(9999)\nexcept BaseException: pass",
@@ -80,8 +72,10 @@ BLOCKING = {
 }
 
 
-@pytest.mark.usefixtures("short_import")
-def test_code_that_blocks_on_import_is_ended_and_every_form_of_its_row_says_so(command, tmp_path):
+def test_code_that_blocks_on_import_is_ended_and_every_form_of_its_row_says_so(
+    command, tmp_path, monkeypatch
+):
+    set_in_child(monkeypatch, "clock", IMPORT_SECONDS=0.2)
     for name, source in BLOCKING.items():
         write(tmp_path / "class" / name / "algos.py", source)
     done = command("check", "class", "--json", "--csv", "marks.csv", "--jobs", "3")
