@@ -214,7 +214,7 @@ def single_precision(seed: int) -> tuple[str, ...]:
 
     method = METHODS[seed % 3] if size <= 200 else ("lbfgs", "cg", "newton-cg")[seed % 3]
     result = minimize(pair, np.zeros(size), method=method, jac=True, max_iter=500)
-    answer = np.linalg.lstsq(A.astype(float), b.astype(float))[0]
+    answer = np.linalg.lstsq(A.astype(float), b.astype(float), rcond=None)[0]
     arrived = np.abs(result.x - answer).max() < 1e-3
     if arrived == result.success:
         return ()

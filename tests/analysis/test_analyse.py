@@ -1,5 +1,6 @@
 """`analyse` makes no false statement, and decides what a textbook asks."""
 
+import base64
 import json
 import math
 import os
@@ -18,7 +19,6 @@ from descentlab.analysis.exact.intervals import box_of
 from descentlab.analysis.solving import exact_route, interval_route
 from descentlab.course.cases import FUNCTIONS
 from descentlab.course.report.facts import stationary_facts
-from descentlab.views.drawing.canvas import render
 
 KNOWN = json.loads((ROOT / "tests/data/stationary-points.json").read_text())
 QUESTIONS = "convex", "coercive", "bounded_below", "has_global_minimum"
@@ -205,8 +205,9 @@ def test_a_maximum_is_the_mirror_image():
 )
 def test_the_picture_and_the_typeset_form(text):
     found = analyse(text)
-    assert render(found.figure()).startswith(b"\x89PNG")
-    assert r"\nabla f" in found._repr_markdown_()
+    typeset, _, picture = found._repr_markdown_().partition("data:image/png;base64,")
+    assert base64.b64decode(picture[:8]).startswith(b"\x89PNG")
+    assert r"\nabla f" in typeset
     assert max(map(len, found.text(80).splitlines())) <= 80
 
 

@@ -193,7 +193,7 @@ def test_single_precision_at_any_size(size):
 
     result = minimize(pair, np.zeros(size), jac=True)
     assert (result.success, result.nit < 100, "noise" in result.message) == (True, True, True)
-    assert result.x == pytest.approx(np.linalg.lstsq(np.float64(A), b)[0], abs=1e-4)
+    assert result.x == pytest.approx(np.linalg.lstsq(np.float64(A), b, rcond=None)[0], abs=1e-4)
 
 
 @pytest.mark.parametrize(("height", "width"), [(1e-3, 1e-6), (1e-6, 1e-5), (1e-4, 1e-8)])

@@ -170,7 +170,7 @@ def test_single_precision(method, seed):
         lambda x: A.T @ residual(x),
     )
     assert (result.success, result.nfev + result.njev <= 300) == (True, True)
-    assert result.x == pytest.approx(np.linalg.lstsq(np.float64(A), b)[0], abs=1e-6)
+    assert result.x == pytest.approx(np.linalg.lstsq(np.float64(A), b, rcond=None)[0], abs=1e-6)
     assert "noise" in result.message
 
 

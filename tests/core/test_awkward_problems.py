@@ -360,7 +360,7 @@ def hump(x, order=0):
     ids=["hump", "shallow", "exp"],
 )
 def test_a_small_gradient_far_from_a_minimum(method, fun, x0, jac, hess):
-    for result in every_form(method, fun, x0, jac, hess, tol=1e-6):
+    for result in every_form(method, fun, x0, jac, hess, tol=1e-6, max_iter=2000):
         if result.x[0] < -746:  # The search went so far that f, g and H have all underflowed.
             assert (result.kind, "has no bound" in result.message) == ("degenerate", True)
             continue

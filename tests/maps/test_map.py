@@ -17,7 +17,7 @@ pytestmark = pytest.mark.filterwarnings("error")
 QUIET = "--no-plots", "--jobs", "1"
 
 
-def agreement(problem, window, grid, count, **options):
+def agreement(problem, window, grid, count, fun=None, **options):
     """The share of sampled pixels whose verdict and end point are those of a single run."""
     rng, agreed = np.random.default_rng(0), []
     atlas = basins(problem, window=window, grid=grid, **options)
@@ -25,7 +25,7 @@ def agreement(problem, window, grid, count, **options):
     for record in atlas.records():
         for place in rng.integers(0, grid, (count, len(axes))):
             start = [axis[k] for axis, k in zip(axes, place, strict=True)]
-            own = problem.fun, problem.jac, problem.hess, start, record["method"]
+            own = fun or problem.fun, problem.jac, problem.hess, start, record["method"]
             result = hand_in(*own, max_iter=atlas.max_iter)
             end = record["ends"][record["labels"][place[1:].sum()][place[0]]]
             near = end["x"] is None or np.allclose(end["x"], result.x, atol=0.01)
@@ -48,11 +48,18 @@ def test_the_array_form_agrees_with_the_hand_in_on_the_course(name):
         "x^2 - y^2",
         "x + 2y",
         "x^4/4 - x^2 + 2x",
-        "x + sqrt(x)^3 + y^2",
     ],
 )
 def test_the_array_form_agrees_with_the_hand_in_on_formulas(text):
     assert agreement(from_formula(text), (-3.1, 3.3), 10, 17, max_iter=60) >= 0.99
+
+
+def test_the_array_form_agrees_where_searches_run_into_the_edge_of_the_domain():
+    def fun(x):  # The formula's own would try each NaN again in high precision.
+        return x[0] + x[0] ** 1.5 + x[1] ** 2 if x[0] >= 0 else np.nan
+
+    problem = from_formula("x + sqrt(x)^3 + y^2")
+    assert agreement(problem, (-3.1, 3.3), 10, 17, fun, max_iter=60) >= 0.99
 
 
 def test_pure_newton_converges_exactly_inside_the_unit_square(command):
