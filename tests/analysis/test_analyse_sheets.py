@@ -201,6 +201,11 @@ def test_points_that_repeat_are_given_with_their_integer():
     ]
 
 
+def test_each_part_that_repeats_has_an_integer_of_its_own():
+    families = found("cos(x + 1) + cos(y + 2)").record()["families"]
+    assert {tuple(family["integers"]) for family in families} == {("k", "m")}
+
+
 def test_a_minimiser_is_printed_whole():
     assert "at (1, -8/3, 2)" in found("(x - 1)^2 + (3y + 8)^2 + (z - 2)^2").text(200)
 

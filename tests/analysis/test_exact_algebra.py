@@ -4,9 +4,10 @@ import random
 
 import pytest
 import sympy
-from sympy import Rational, atan, cos, exp, log, oo, pi, sin, sqrt, tanh
+from sympy import Rational, atan, cos, exp, log, oo, pi, sin, sqrt
 
 from descentlab.analysis.exact import algebra, closed_forms, limits, signs
+from descentlab.analysis.exact.hyperbolic import tanh
 from descentlab.analysis.exact.series import T
 from descentlab.analysis.exact.undecided import Allowance, TooLarge
 from descentlab.analysis.exact.writing import written

@@ -1,8 +1,7 @@
 """`compare` on other people's executors."""
 
-import time
 import uuid
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
+from concurrent.futures import Executor, Future, ProcessPoolExecutor, ThreadPoolExecutor
 
 import pytest
 from support import ROOT, ROSENBROCK, python
@@ -86,13 +85,15 @@ def test_a_global_or_a_class_that_has_changed_is_sent_as_it_is_now():
 
 
 def test_an_exception_cancels_the_queued_tasks():
-    started = []
+    class RunsOnlyTheFirst(Executor):
+        def submit(self, call):
+            futures.append(Future() if futures else pool.submit(call))
+            return futures[-1]
 
     def failing(x):
-        started.append(x)
-        time.sleep(0.02)
         raise KeyError("mine")
 
+    futures = []
     with ThreadPoolExecutor(1) as pool, pytest.raises(KeyError):
-        compare([Problem(failing, [k]) for k in range(200)], "bfgs", executor=pool)
-    assert len(started) < 100
+        compare([Problem(failing, [k]) for k in range(20)], "bfgs", executor=RunsOnlyTheFirst())
+    assert [future.cancelled() for future in futures] == [False] + [True] * 19

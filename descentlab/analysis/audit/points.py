@@ -135,7 +135,7 @@ def _polished(f: Evaluator, start: Any) -> Any:
         if not is_finite(hessian).all():
             return None
         sizes = np.abs(np.linalg.eigvalsh(np.nan_to_num(hessian.astype(float))))
-        if not sizes.min() > 1e-9 * sizes.max() + 1e-30 * abs(value):
+        if not sizes.min() > 1e-9 * sizes.max() + 1e-30 * abs(value) + 1e-150:
             return None
         step = np.array(list(mpmath.lu_solve(hessian.tolist(), gradient.tolist())), object)
         x = x - step

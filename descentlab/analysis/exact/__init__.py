@@ -4,6 +4,7 @@ undecided.py     how a rule gives up on purpose, and how it counts its work
 memory.py        caches that last for one analysis
 sizes.py         how large an expression is, or would be if multiplied out
 algebra.py       differentiating, multiplying out and factoring, within a bound on the work
+hyperbolic.py    sinh, cosh and tanh, without the costly questions that SymPy asks of its own
 enclosures.py    intervals round a constant, at any precision
 separation.py    how near to zero an algebraic number can be
 signs.py         the one place that decides the sign of a constant

@@ -274,7 +274,7 @@ def irreducible_factors(poly: Any) -> list[tuple[Any, int]]:
 
 def expand_angles(expression: Expr) -> Expr:
     """With sin(x + y) and cos 2x in sines and cosines of x and of y."""
-    for call in expression.atoms(sympy.sin, sympy.cos, sympy.sinh, sympy.cosh, sympy.tanh):
+    for call in expression.atoms(sympy.sin, sympy.cos):
         multiples = [term.as_coeff_Mul()[0] for term in sympy.Add.make_args(call.args[0])]
         angles = sum(abs(multiple) if multiple.is_Integer else 1 for multiple in multiples)
         if angles > _MAX_ANGLES or 2 ** len(multiples) > _MAX_ANGLES:
@@ -290,9 +290,3 @@ def with_rational_denominators(constant: Expr) -> Expr:
         return constant
     extent(constant)
     return sympy.radsimp(constant)
-
-
-def with_exponentials(expression: Expr) -> Expr:
-    """With sinh, cosh and tanh written by their definitions."""
-    hyperbolic = sympy.sinh, sympy.cosh, sympy.tanh
-    return expression.rewrite(*hyperbolic, sympy.exp) if expression.has(*hyperbolic) else expression

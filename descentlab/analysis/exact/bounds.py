@@ -7,14 +7,14 @@ from typing import NamedTuple
 import sympy
 from sympy import oo
 
-from . import algebra
+from . import algebra, hyperbolic
 from .algebra import ONE, ZERO, Expr
 from .function import Condition, Domain
 from .memory import remembered
 from .signs import at_most, greatest, is_below, is_infinite, known_sign, least
 from .undecided import Undecided
 
-_INCREASING = (sympy.exp, sympy.sinh, sympy.tanh, sympy.atan, sympy.asinh, sympy.erf)
+_INCREASING = (sympy.exp, hyperbolic.sinh, hyperbolic.tanh, sympy.atan, sympy.asinh, sympy.erf)
 
 
 class Range(NamedTuple):
@@ -95,7 +95,7 @@ def _from_parts(expression: Expr, parts: Sequence[Range]) -> Range:
         return Range(-ONE, ONE)
     if function is sympy.acos:
         return Range(ZERO, sympy.pi)
-    if function is sympy.cosh:
+    if function is hyperbolic.cosh:
         return Range(*map(function, absolute(parts[0])))
     if function in _INCREASING:
         return Range(*map(function, parts[0]))

@@ -13,7 +13,7 @@ import sympy
 
 from ..findings import Number
 from ..reasons import Written
-from . import algebra, separation, signs, sizes
+from . import algebra, hyperbolic, separation, signs, sizes
 from .algebra import HALF, ZERO, Expr
 from .enclosures import Implicit
 from .memory import remembered
@@ -74,8 +74,8 @@ def _denested(number: Expr) -> Expr:
 
 
 def _normal_form(constant: Expr) -> Expr:
-    calls = constant.atoms(sympy.sinh, sympy.cosh, sympy.tanh)
-    of_logarithms = {c: algebra.with_exponentials(c) for c in calls if c.args[0].has(sympy.log)}
+    calls = constant.atoms(hyperbolic.Hyperbolic)
+    of_logarithms = {c: hyperbolic.with_exponentials(c) for c in calls if c.args[0].has(sympy.log)}
     constant = algebra.expand(signs.logarithms_of_primes(constant.xreplace(of_logarithms)))
     terms = []
     for rest, coefficient in separation.algebraic_coefficients(constant).items():

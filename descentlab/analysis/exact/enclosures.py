@@ -31,7 +31,7 @@ iv = mpmath.ctx_iv.MPIntervalContext()
 class Implicit(sympy.AtomicExpr):
     """A real number with no closed form, known by enclosures. SymPy cannot evaluate it."""
 
-    is_number = True
+    is_number = False  # Or SymPy would try, at great length, to evaluate whatever holds it.
     is_commutative = True
     polynomial: Any = None  # Its minimal polynomial, if it is algebraic.
     _counter = itertools.count()

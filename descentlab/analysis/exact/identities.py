@@ -2,7 +2,7 @@
 
 import sympy
 
-from . import algebra
+from . import algebra, hyperbolic
 from .algebra import Expr
 from .polynomials import is_affine
 
@@ -26,7 +26,7 @@ def _split_exponential(call: Expr) -> Expr:
 
 def split_up(expression: Expr) -> Expr:
     """With e^(x + y) as eˣeʸ, and sin(x + y) in sines and cosines of x and of y."""
-    expression = algebra.with_exponentials(expression)
+    expression = hyperbolic.with_exponentials(expression)
     expression = expression.replace(_is_wave_of_affine, _split_wave)
     return expression.replace(_is_exponential_of_affine, _split_exponential)
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import sympy
 
-from . import algebra, bounds, cells, signs
+from . import algebra, bounds, cells, hyperbolic, signs
 from .algebra import ONE, Expr
 from .function import Domain
 from .memory import remembered
@@ -79,7 +79,7 @@ def _is_condition(expression: Expr, domain: Domain) -> bool:
 def _without_known_signs(expression: Expr, domain: Domain) -> Expr:
     """With the same sign, and without the factors whose sign is plain."""
     rest = ONE
-    for base, power in algebra.factors(algebra.with_exponentials(expression)):
+    for base, power in algebra.factors(hyperbolic.with_exponentials(expression)):
         factor = base**power
         low, high = bounds.bounds(factor, domain)
         if signs.at_most(high, 0) or _is_condition(-factor, domain):

@@ -184,13 +184,13 @@ class Box:
         return self._known[part]
 
     def _worked_out(self, part: Expr) -> Interval:
-        if part.is_number:
+        if not part.free_symbols:
             return enclosure_of(part)
         if part.is_Add:
             return reduce(add, map(self._of, part.args))
         if part.is_Mul:
             return reduce(multiply, map(self._of, part.args))
-        if part.is_Pow and part.exp.is_number:
+        if part.is_Pow and not part.exp.free_symbols:
             return _power(self._of(part.base), part.exp)
         if part.is_Pow:
             return _function("exp", self._of(part.exp * sympy.log(part.base)))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import sympy
 
-from . import algebra, signs, sizes
+from . import algebra, hyperbolic, signs, sizes
 from .algebra import HALF, ONE, ZERO, Expr
 from .memory import remembered
 from .undecided import Allowance, Undecided
@@ -277,8 +277,8 @@ class Expansion:
 
 def _by_definition(call: Expr) -> Expr:
     """In terms of the functions that have a series here."""
-    if call.func in (sympy.sinh, sympy.cosh, sympy.tanh):
-        return algebra.with_exponentials(call)
+    if isinstance(call, hyperbolic.Hyperbolic):
+        return call.by_definition()
     if not call.is_Function:
         raise Undecided
     (u,) = call.args

@@ -15,7 +15,7 @@ import mpmath
 import sympy
 from sympy import oo
 
-from . import algebra, separation, sizes
+from . import algebra, hyperbolic, separation, sizes
 from .algebra import ZERO, Expr
 from .enclosures import Implicit, LeastOf, Values, enclosure, ends_of
 from .memory import remembered
@@ -40,16 +40,27 @@ def value_at(expression: Expr, at: Values) -> Expr:
         if not part.args:
             return at.get(part, part)
         arguments = [value(argument) for argument in part.args]
-        return _call(part.func, *arguments) if part.is_Function else part.func(*arguments)
+        if part.is_Function:
+            return _call(part.func, _shortened(*arguments))
+        if part.is_Pow:
+            return part.func(*map(_shortened, arguments))
+        return part.func(*arguments)
 
     return value(expression)
 
 
+def _shortened(argument: Expr) -> Expr:
+    """SymPy is slow to look at a long one, which is often short once its terms are collected."""
+    if sizes.nodes(argument) <= _MAX_ARGUMENT_NODES:
+        return argument
+    try:
+        return min(algebra.expand(simplest(argument)), argument, key=sizes.nodes)
+    except TooLarge:
+        return argument
+
+
 def _call(function: Expr, argument: Expr) -> Expr:
-    """SymPy is slow to look at a long argument, and would work out 2^(10^100) in full."""
-    if sizes.nodes(argument) > _MAX_ARGUMENT_NODES:
-        with suppress(TooLarge):
-            argument = algebra.expand(simplest(argument))
+    """SymPy would work out 2^(10^100) in full."""
     may_be_a_power = function is sympy.exp and argument.has(sympy.log)
     if may_be_a_power and abs(enclosure(argument, {}, _PRECISIONS[0])).b > _LARGEST_EXPONENT:
         raise TooLarge
@@ -264,7 +275,7 @@ def _is_zero_by_identities(number: Expr) -> bool:
     number = simplest(number)
     sizes.require_few_nodes(number, _MAX_IDENTITY_NODES)
     number = number.replace(lambda part: part.is_Function, _with_plain_argument)
-    number = logarithms_of_primes(algebra.with_exponentials(number))
+    number = logarithms_of_primes(hyperbolic.with_exponentials(number))
     if number.is_Mul or (number.is_Pow and sign(number.exp) == 1):
         return any(sign(part) == 0 for part in number.args)
     if separation.is_algebraic(number):

@@ -10,7 +10,7 @@ from functools import cached_property
 import sympy
 from sympy import oo
 
-from ..exact import algebra, bounds, inequalities, limits, polynomials, signs, sizes
+from ..exact import algebra, bounds, hyperbolic, inequalities, limits, polynomials, signs, sizes
 from ..exact.algebra import Expr
 from ..exact.bounds import Range
 from ..exact.function import Function, between
@@ -33,8 +33,7 @@ def decompositions(
     expression = function.expression
     if not function.is_analytic or len(expression.free_symbols) < function.size:
         return
-    if expression.has(sympy.exp):  # eˣeʸ is a function of x + y.
-        expression = sympy.powsimp(expression, combine="exp")
+    expression = expression.replace(_has_several_exponentials, _with_one_exponential)
     w = next(fresh_symbols("wzs", taken))
     arguments = {call.args[0] for call in expression.atoms(sympy.Function, sympy.Pow)}
     largest_first = sorted(algebra.in_order(arguments), key=sizes.nodes, reverse=True)
@@ -57,6 +56,16 @@ def decompositions(
         yield Function(outer, (w,), tuple(of_outer)), inner
 
 
+def _has_several_exponentials(part: Expr) -> bool:
+    return bool(part.is_Mul) and sum(factor.func is sympy.exp for factor in part.args) > 1
+
+
+def _with_one_exponential(product: Expr) -> Expr:
+    """eˣeʸ is a function of x + y."""
+    calls, others = sympy.sift(product.args, lambda factor: factor.func is sympy.exp, binary=True)
+    return sympy.Mul(sympy.exp(sympy.Add(*(call.exp for call in calls))), *others)
+
+
 def _is_worth_trying(argument: Expr, function: Function) -> bool:
     if argument.free_symbols != set(function.variables) or polynomials.is_affine(argument):
         return False
@@ -76,7 +85,7 @@ def _is_positive_on(expression: Expr, w: Expr, values: Range) -> bool:
     if any(signs.sign(expression, {w: end}) != 1 for end in finite_ends):
         return False
     inside = between(w, *values)
-    expression = expression.rewrite(sympy.tanh, sympy.exp)
+    expression = hyperbolic.with_exponentials(expression, hyperbolic.tanh)
     if inequalities.is_plainly_positive(expression, inside):
         return True
     return inequalities.is_positive(algebra.factor(expression), inside)

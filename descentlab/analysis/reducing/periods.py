@@ -11,6 +11,7 @@ from ...core.vocabulary import Array
 from ..exact import algebra, signs
 from ..exact.algebra import Expr
 from ..exact.function import Function
+from ..exact.memory import remembered
 from ..exact.points import Point
 from ..exact.undecided import TooLarge
 from ..solving.solutions import Repeating
@@ -62,10 +63,14 @@ def in_window(function: Function, window: Array, repeating: Repeating) -> Repeat
     return Repeats([_moved(repeating, choice) for choice in choices], are_all)
 
 
+@remembered
+def _turns_of(variable: Expr) -> Expr:
+    return sympy.Dummy("k", integer=True)
+
+
 def general_point(repeating: Repeating) -> Point:
     """With an integer symbol for the turns of each variable."""
-    integers = [sympy.Symbol(f"turns of {v.name}", integer=True) for v in repeating.periods]
-    return _moved(repeating, integers)
+    return _moved(repeating, [_turns_of(v) for v in repeating.periods])
 
 
 def each_once(function: Function, found: Sequence[Repeating]) -> list[Repeating]:

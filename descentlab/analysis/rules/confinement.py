@@ -5,7 +5,16 @@ from collections.abc import Sequence
 import sympy
 from sympy import oo
 
-from ..exact import algebra, bounds, identities, inequalities, matrices, polynomials, signs
+from ..exact import (
+    algebra,
+    bounds,
+    hyperbolic,
+    identities,
+    inequalities,
+    matrices,
+    polynomials,
+    signs,
+)
 from ..exact.algebra import Expr
 
 
@@ -21,7 +30,7 @@ def confined_by(expression: Expr) -> list[Expr]:
     if _confines_its_parts(rest):
         return [confined for part in rest.args for confined in confined_by(part)]
     is_even_power = rest.is_Pow and rest.exp.is_Integer and rest.exp.is_even and rest.exp > 0
-    if is_even_power or rest.func is sympy.cosh:
+    if is_even_power or rest.func is hyperbolic.cosh:
         return [rest.args[0]]
     is_rising = rest.func in (sympy.exp, sympy.log) or (rest.is_Pow and signs.is_below(0, rest.exp))
     return confined_by(rest.args[0]) if is_rising else []

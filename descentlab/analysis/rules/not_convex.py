@@ -38,11 +38,12 @@ def _curves_down(function: Function, x: Array) -> Answer | None:
     """Floats suggest a point and a direction v, and vᵀHv < 0 is then proved there."""
     x = x[: _MAX_ENTRIES // function.size**2]
     with np.errstate(all="ignore"):
-        entries = at_points(function.variables, x).enclose_all(function.hessian).middle()
-    entries = np.nan_to_num(entries, posinf=0, neginf=0).clip(-1e150, 1e150)
+        enclosed = at_points(function.variables, x).enclose_all(function.hessian)
+        rounding = (enclosed.high - enclosed.low).sum(axis=1)
+        entries = np.nan_to_num(enclosed.middle(), posinf=0, neginf=0).clip(-1e150, 1e150)
     values, vectors = np.linalg.eigh(entries.reshape(-1, function.size, function.size))
     largest = np.maximum(np.abs(values).max(axis=1), 1e-200)
-    for k in np.flatnonzero(values[:, 0] < -_CLEARLY * largest)[:_MAX_TRIES]:
+    for k in np.flatnonzero(values[:, 0] < -np.fmax(_CLEARLY * largest, rounding))[:_MAX_TRIES]:
         v = sympy.Matrix([sympy.Rational(entry) for entry in vectors[k, :, 0]])
         point = Point.of_floats(function.variables, x[k])
         if point.sign(v.dot(function.hessian * v)) != -1:

@@ -169,7 +169,7 @@ def falling_path(function: Function) -> Path | None:
 
 def _level_path(function: Function) -> Path | None:
     falling, level = _candidates(function)
-    paths = filter(_escapes, itertools.chain(falling, level, _in_step_with_waves(function)))
+    paths = filter(_escapes, itertools.chain(level, falling, _in_step_with_waves(function)))
     return next((path for path in paths if _ceiling(function, path) != oo), None)
 
 

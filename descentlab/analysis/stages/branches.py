@@ -7,7 +7,7 @@ from contextlib import suppress
 import numpy as np
 import sympy
 
-from ..exact import algebra, polynomials, signs
+from ..exact import algebra, hyperbolic, polynomials, signs
 from ..exact.algebra import ZERO, Expr
 from ..exact.function import Function
 from ..exact.undecided import Undecided, first_answer
@@ -32,7 +32,7 @@ def formulas(function: Function, a: Expr) -> list[Formula]:
 def _in_one_variable(function: Function, a: Expr) -> list[Formula]:
     (x,) = function.variables
     formulas = []
-    for factor, power in algebra.factors(algebra.with_exponentials(function.gradient[0])):
+    for factor, power in algebra.factors(hyperbolic.with_exponentials(function.gradient[0])):
         if power > 0 and factor.has(x):
             formulas += [(root,) for root in first_answer([_solved], factor, x) or []]
     return formulas

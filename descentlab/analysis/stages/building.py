@@ -7,7 +7,7 @@ from fractions import Fraction
 import sympy
 
 from ...formula import Inequality, Node, internal_name
-from ..exact import inequalities, signs
+from ..exact import hyperbolic, inequalities, signs
 from ..exact.algebra import HALF, ONE, ZERO, Expr
 from ..exact.function import Condition, Domain, Function
 from ..exact.polynomials import is_affine
@@ -107,7 +107,7 @@ class Builder:
             self._require(1 - u**2, closed=name != "atanh")
         if name == "acosh":
             self._require(u - 1, closed=True)
-        return getattr(sympy, name)(u)
+        return getattr(hyperbolic if name in ("sinh", "cosh", "tanh") else sympy, name)(u)
 
 
 def with_binding_conditions(function: Function) -> Function:

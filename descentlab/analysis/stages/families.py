@@ -1,5 +1,6 @@
 """Stationary points that repeat, written with a whole number, as in (0, kπ)."""
 
+import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -42,7 +43,8 @@ def families_of(function: Function, sites: Sequence[Site]) -> list[Family]:
 
 
 def _family(function: Function, general: _General) -> Family:
-    turns = algebra.in_order(general.place.free_symbols)
+    in_entries = (algebra.in_order(entry.free_symbols) for entry in general.place)
+    turns = list(dict.fromkeys(itertools.chain(*in_entries)))
     integers = dict(zip(turns, fresh_symbols("kmnj", function.variables), strict=False))
     samples = []
     for count in _AUDITED_TURNS:
