@@ -19,7 +19,7 @@ from .undecided import Allowance, Undecided
 T = sympy.Dummy("t")  # SymPy is not told that it is positive, and so asks no costly questions.
 
 _LEVELS = 5  # T, ln T, ln ln T, and so on.
-_MAX_PRODUCTS = 3_000  # Of two terms, in one expansion.
+_MAX_WORK = 3_000  # Products of two terms, in one expansion. A long factor counts as several.
 _MAX_FACTOR_NODES = 200  # Of one term's constant factor.
 
 
@@ -139,6 +139,10 @@ def _parts(u: Series) -> _Parts:
     return _Parts(tuple(by_size[1]), constant, Series(tuple(by_size[-1]), u.error))
 
 
+def _length(u: Series) -> int:
+    return sum(sizes.nodes(term.factor) for term in u.terms)
+
+
 def _grows(u: Series) -> bool:
     return bool(u.terms) and compare(u.terms[0].scale, UNIT) > 0
 
@@ -149,7 +153,7 @@ class Expansion:
     def __init__(self, most_terms: int, order: int) -> None:
         self.most_terms = most_terms
         self.order = order
-        self.products = Allowance(_MAX_PRODUCTS)
+        self.work = Allowance(_MAX_WORK)
         self.known = {T: Series((Term(ONE, _level(0)),))}
 
     def of(self, part: Expr) -> Series:
@@ -189,7 +193,7 @@ class Expansion:
     def _product(self, a: Series, b: Series) -> Series:
         if a.size is None or b.size is None:
             return Series(())
-        self.products.spend(1 + len(a.terms) * len(b.terms))
+        self.work.spend(1 + _length(a) * _length(b))
         terms = (Term(p * q, _times(m, n)) for p, m in a.terms for q, n in b.terms)
         from_a = a.error and _times(a.error, b.size)
         from_b = b.error and _times(b.error, a.size)
