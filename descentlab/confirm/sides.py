@@ -83,4 +83,6 @@ def read_ray(
         return Reading.PLATEAU if ratio > LOPSIDED else Reading.BRACKET, far
     # A rise at the very first step shows only that the step was too long to see f level off.
     has_levelled_off = ratio > one_sided and near.distance > 1
+    if far.trend is Trend.LEVEL and far.sample and far.sample.change > far.sample.least:
+        has_levelled_off = False  # It has risen on that side too, if not clearly.
     return Reading.PLATEAU if has_levelled_off else Reading.UNKNOWN, far

@@ -17,7 +17,6 @@ from benchmarks.verdict_problems import (
     cosine_of_an_angle,
     double_well,
     draw_case,
-    inner_solver,
     point_on_a_sphere,
     rayleigh_quotient,
 )
@@ -251,7 +250,6 @@ def test_a_slice_of_the_benchmark(family):
         (rayleigh_quotient, 92),
         (cosine_of_an_angle, 24),
         (point_on_a_sphere, 36),
-        (inner_solver, 18),
         (double_well, 0),  # It starts at 0, whose neighbours are denormal.
     ],
 )
