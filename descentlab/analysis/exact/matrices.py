@@ -51,13 +51,17 @@ def leading_minors(matrix: Expr) -> list[Expr]:
     return [determinant(matrix[:k, :k]) for k in range(1, matrix.rows + 1)]
 
 
+def _principal_minors_of_size(matrix: Expr, size: int) -> list[Expr]:
+    choices = itertools.combinations(range(matrix.rows), size)
+    return [determinant(matrix.extract(rows, rows)) for rows in choices]
+
+
 def principal_minors(matrix: Expr) -> list[Expr]:
     if matrix.rows > _MAX_SYMBOLIC_SIZE:
         raise TooLarge
     minors = []
     for size in range(1, matrix.rows + 1):
-        for rows in itertools.combinations(range(matrix.rows), size):
-            minors.append(determinant(matrix.extract(rows, rows)))
+        minors += _principal_minors_of_size(matrix, size)
     return minors
 
 
@@ -68,8 +72,7 @@ def characteristic_coefficients(matrix: Expr) -> list[Expr]:
         return [factor * algebra.ONE for factor in matrix.to_DM().to_field().charpoly()]
     found = [algebra.ONE]
     for size in range(1, matrix.rows + 1):
-        choices = itertools.combinations(range(matrix.rows), size)
-        minors = (determinant(matrix.extract(rows, rows)) for rows in choices)
+        minors = _principal_minors_of_size(matrix, size)
         found.append((-1) ** size * sympy.Add(*minors))
     return found
 
