@@ -1,7 +1,8 @@
-"""Random objectives in Python and MATLAB, valid by construction. No part of the reader is used.
+"""Random objectives in Python, MATLAB and Wolfram. No part of the reader is used.
 
-Each is built from values of known shape. Brackets are left out at random where the shapes allow,
-so that each language's own precedence decides the meaning.
+Each is built from values of known shape, so it is valid. Brackets are left out at random where the
+shapes allow, so that each language's own precedence decides the meaning. Round the function stand
+imports, further outputs, and comments that look like code.
 """
 
 import re
@@ -22,8 +23,9 @@ DATA = {
     "y": np.cos(np.arange(40.0)),
 }
 
-# In a pattern, S is a number, V a vector of 4, W one of 3, D one of 40, A a matrix, K an index and
-# F a function. Any of them in «» may be a compound; «(S)» has brackets if it is one.
+# In a pattern, S is a number, V a vector of 4, W one of 3, D one of 40, A a matrix, K an index, R a
+# range with fractions and F a function. Any of them in «» may be a compound; «(S)» has brackets
+# if it is one.
 Grammar = dict[str, tuple[Sequence[str], Sequence[str]]]
 
 PYTHON: Grammar = {
@@ -39,7 +41,11 @@ PYTHON: Grammar = {
          "(«(D)» @ «(D)»)", "sum(i*x[i]**2 - c[i - 1]*«(S)» for i in range(1, 4))",
          "sum([«F»(v) - «S» for v in «V»])", "sum(a*b for a, b in zip(«V», «W»))",
          "sum((i + 1)*v for i, v in enumerate(«W»))", "np.log(1 + «(S)»**2)",
-         "sum((X[i] @ x - y[i])**2 for i in range(len(y)))"],
+         "sum((X[i] @ x - y[i])**2 for i in range(len(y)))",
+         "np.sum(«R»)", "len(«R»)", "1e20*np.log1p(1e-20*«(S)»**2)", "1e18*np.expm1(1e-18*«(S)»)",
+         "np.polyval([1, «K», 2], np.cos(«S»))", "math.log(2 + «(S)»**2, 3)",
+         "np.polynomial.polynomial.polyval(np.cos(«S»), [1, «K», 2])", "math.prod(«W»)",
+         "np.concatenate([«A», «A»], axis=None)[«K»]", "np.concatenate((«W», «V»))[«K»]"],
     ),
     "V": (
         ["x", "x", "c", "x[::-1]", "M[«K»]", "N[:, «K»]", "np.arange(1, 5)", "x.T"],
@@ -47,7 +53,7 @@ PYTHON: Grammar = {
          "«(V)»/(1 + «(V)»**2)", "«(A)» @ «(V)»", "«(V)» @ «(A)»", "np.dot(«A», «V»)",
          "np.dot(«V», «A»)", "«(A)».dot(«V»)", "np.cumsum(«V»)", "np.sum(«A», axis=0)",
          "«(A)».sum(axis=1)", "np.array([«S», «S», x[0], 1])", "X.T @ «(D)»", "np.roll(«V», 1)",
-         "np.append(«W», «S»)", "np.diag(«A»)"],
+         "np.append(«W», «S»)", "np.diag(«A»)", "math.prod(«A»)", "sum(«A»)"],
     ),
     "W": (
         ["x[1:]", "x[:-1]", "x[:3]", "c[-3:]", "x[3:0:-1]"],
@@ -63,6 +69,13 @@ PYTHON: Grammar = {
         ["«A» + «A»", "«(A)»*«(A)»", "«(A)» @ «(A)»", "«(A)»**2", "«(A)».T", "np.outer(«V», «V»)",
          "«(A)»*«(V)»", "«(A)» - «(V)»[:, None]", "np.diag(«V»)"],
     ),
+    "R": (
+        ["np.arange(«L», «L» + «N»*0.1, 0.1)", "np.arange(0, «N»/10, 0.1)",
+         "np.arange(«N», 0, -1/3)", "np.linspace(«L», 5, «N»)"],
+        [],
+    ),
+    "L": (["0", "1", "10", "0.3", "-2.5", "1000.1"], []),
+    "N": (["1", "2", "3", "6", "7"], []),
     "K": (["0", "1", "2", "3", "-1", "-2"], []),
     "F": (["np.sin", "np.cos", "np.tanh", "np.arctan", "np.square", "numpy.sin"], []),
 }  # fmt: skip
@@ -75,7 +88,9 @@ MATLAB: Grammar = {
          "dot(«V», «V»)", "(«(V)»'*«(V)»)", "(«(V)».'*«(A)»*«(V)»)", "(x'*M.^2*«(V)»)",
          "prod(«W»)", "norm(«V»)^2", "norm([x(1) -x(2) «(S)»])^2", "sum([x(1) - x(2), «S» 1])",
          "sum(sum(«A»))", "trace(«A»)", "log(1 + «(S)»^2)", "sum(«D»)", "mean(«D»)",
-         "(«(D)»'*«(D)»)", "((1:4)*«(V)»)", "sum(«(V)».^2./norm(x))"],
+         "(«(D)»'*«(D)»)", "((1:4)*«(V)»)", "sum(«(V)».^2./norm(x))", "sum(«R»)",
+         "numel(«R»)", "1e20*log1p(1e-20*«(S)»^2)", "1e18*expm1(1e-18*«(S)»)",
+         "polyval([1 -2 3], cos(«S»))"],
     ),
     "V": (
         ["x", "x", "c", "x(end:-1:1)", "M(:, «K»)", "N(«K», :)'", "(1:4)'", "x(:)"],
@@ -97,9 +112,51 @@ MATLAB: Grammar = {
         ["«A» + «A»", "«(A)».*«(A)»", "«(A)»*«(A)»", "«(A)».^2", "M^2", "«(A)»'", "«(V)»*«(V)»'",
          "«(A)».*«(V)»", "«(A)» - «(V)»'", "diag(«V»)"],
     ),
+    "R": (
+        ["10:0.1:10.«N»", "0:0.1:0.«N»", "1000.«N»:-0.1:1000", "0:1/3:«N»", "1:«N»/2", "0.5:«N»",
+         "-0.«N»:0.05:0.1", "linspace(2, 5, «N»)"],
+        [],
+    ),
+    "N": (["1", "2", "3", "6", "7"], []),
     "K": (["1", "2", "3", "4", "end", "end-1"], []),
     "F": (["sin", "cos", "tanh", "atan"], []),
 }  # fmt: skip
+
+WOLFRAM: Grammar = {
+    "S": (
+        ["x[[«K»]]", "x[[«K»]]", "c[[«K»]]", "2", "1/2", "2.", "1.5*^-1", "M[[«K», «K»]]", "Pi",
+         "E", "Length[x]", "30 Degree", "GoldenRatio", "Cos[0]", "Sin[3]", "Log[2]"],
+        ["«S» + «S»", "«S» - «S»", "«S»*«S»", "«S» «(S)»", "«S»/(2 + «(S)»^2)", "-«S»", "«(S)»^2",
+         "«(S)»^2^2", "2^-Cos[«S»]^2", "«F»[«S»]", "Exp[-2 Cos[«S»]]", "Total[«V»]", "Mean[«V»]",
+         "(«(V)».«(V)»)", "(«(V)».«(A)».«(V)»)", "Norm[«V»]^2", "Log[3, 2 + «(S)»^2]",
+         "Sum[i x[[i]]^2, {i, «N»}]", "Sum[«(S)»^k, {k, 2, «N»}]", "Sum[«(S)»^j, {j, {«N»}}]",
+         "Product[«S» + t, {t, {1/2, «N»}}]", "Sum[u^2, {u, «V»}]", "Total[Total[«A»]]",
+         "Power[«S», 3]", "(«S» (* «C» *))"],
+    ),
+    "V": (
+        ["x", "x", "c", "M[[«K»]]", "{1, 2, 3, 4}"],
+        ["«V» + «V»", "«V» - «(S)»", "«(V)» «(V)»", "«(S)»*«V»", "«(V)»^2", "«F»[«V»]",
+         "«(A)».«(V)»", "«(V)».«(A)»", "Total[«A»]", "{«S», «S», x[[1]], 1}"],
+    ),
+    "A": (["M", "Transpose[M]"], ["«A» + «A»", "«(A)»*«(A)»", "«(A)».«(A)»", "«(A)»*«(V)»"]),
+    "K": (["1", "2", "3", "4", "-1", "-2"], []),
+    "N": (["1", "2", "3", "4"], []),
+    "F": (["Sin", "Cos", "Tanh", "ArcTan"], []),
+    "C": (["x[-1] + x[0]", "for a in b", "sum(x.^2)", "(* inner *) + 1", "f = @(x)\n x"], []),
+}  # fmt: skip
+
+# Each would change the value, or the language, if it were read.
+_DECOYS = ("s = s + 1;", "f = 0", "Sin[x[[1]]]", "lambda x: 1", "g = @(x) x.^2", "it's 5%", "end")
+# These run in Python, and may be refused. They must not be misread.
+_BEYOND_THE_READER = (
+    "np.sum(x[[True, False, True, True]])", "np.sum(x[c > 0])", "np.sum(x[None][:, 0])",
+    "np.linalg.norm(M, 2)", "np.linalg.norm(x, 1)", "np.sum(M, axis=0, keepdims=True)[0, 1]",
+    "np.array(c, int)[1]", "np.roll(M, 1, axis=0)[0, 1]", "np.linspace(0, 1, 4, False)[1]",
+    "M.ravel('F')[1]", "np.append(M, N, 1)[0, 5]", "np.diag(M, 1)[0]", "np.eye(4, k=1)[0, 1]",
+    "np.polynomial.chebyshev.chebval(x[0], c)", "np.arctan2(x[0], x[1])", "x[..., 1]", "(7 & 3)",
+    "np.sum(x, where=c > 0)", "np.sum([1, 2] * 2)", "np.trace(M, 1)", "np.var(x, ddof=1)",
+    "np.diff(x, prepend=0)[0]", "math.hypot(x[0], x[1], x[2])", "np.cumsum(M)[5]", "7 // 2",
+)  # fmt: skip
 
 
 def _pick(rng: np.random.Generator, options: Sequence[T]) -> T:
@@ -126,12 +183,76 @@ def python_program(seed: int) -> str:
         "def f(x):\n    r = «V»\n    s = «S»\n    return r @ x + s",
         "def f(x):\n    a, b, _, d = «V»\n    a = a - «S»\n    a *= b\n    return a + d*x[0]",
     ]
-    return _filled(_pick(rng, forms), PYTHON, rng, 3)
+    text = _filled(_pick(rng, forms), PYTHON, rng, 3)
+    if rng.random() < 0.1:
+        text = text.replace("def f(x)", "def f(self, x)")
+    return _with_comments(_with_imports(text, rng), rng, _python_comment)
+
+
+def risky_python_program(seed: int) -> str:
+    rng = np.random.default_rng(seed)
+    return _filled(f"f = lambda x: «S» + x[3]*{_pick(rng, _BEYOND_THE_READER)}", PYTHON, rng, 2)
+
+
+def _with_imports(text: str, rng: np.random.Generator) -> str:
+    """With one dotted name, or a whole module, under another name."""
+    paths = sorted(set(re.findall(r"\b(?:np|math)(?:\.\w+)+", text)))
+    if not paths:
+        return text
+    path = _pick(rng, paths)
+    prefix, _, name = path.rpartition(".")
+    module = re.sub("^np", "numpy", prefix)
+    ways = [
+        ("", path),
+        (f"import {module} as lib", f"lib.{name}"),
+        (f"from {module} import {name} as imported", "imported"),
+        (f"import os\nfrom {module} import {name}", name),
+        (f"from {module} import *", name),
+    ]
+    if re.search(r"(?<![.\w])sum\(", text):  # NumPy's would give another shape in its place.
+        ways = ways[:3]
+    statement, new_name = _pick(rng, ways)
+    return f"{statement}\n" + re.sub(rf"\b{re.escape(path)}\b", new_name, text)
+
+
+def _python_comment(rng: np.random.Generator) -> str:
+    return _pick(rng, ["  # {}", "\n# {}", "\n"]).format(_pick(rng, _DECOYS))
+
+
+def _matlab_comment(rng: np.random.Generator) -> str:
+    forms = [" % D", "\n%{\nD\n%}", "\n  %{\n%{\n%}\nD\n  %}", "\n%{ D", "\n%% D"]
+    return _pick(rng, forms).replace("D", _pick(rng, _DECOYS))
+
+
+def _with_comments(
+    text: str, rng: np.random.Generator, comment: Callable[[np.random.Generator], str]
+) -> str:
+    lines = text.split("\n")
+    return "\n".join(line + comment(rng) if rng.random() < 0.3 else line for line in lines)
 
 
 def matlab_program(seed: int) -> str:
-    text = _filled("@(x) «S» + x(4)*«S» - «S»", MATLAB, np.random.default_rng(seed), 3)
-    return re.sub("-(?=-)", "- ", text)  # Octave has a -- operator.
+    rng = np.random.default_rng(seed)
+    forms = [
+        "f = @(x) «S» + x(4)*«S» - «S»;",
+        "w = «R»;\nf = @(x) sum(w)*x(4) + «S»;",
+        "function s = f(x)\nr = «V»;\ns = «S» + ... «S»\n  x'*r;\nend",
+        "function [s, g] = f(x)\ns = «S» + x(4);\ng = «V»;\ng(end) = s;\nend",
+        "function [s, g, H] = f(x)\nr = «V»;\nif nargout > 1\nr = x(end);\nif nargout > 2\n"
+        "H = «A»;\nend\nend\ns = r'*x + «S»;\nend",
+        "syms p q r t\nx = [p; q; r; t];\ns = «S» + x(4)*«S»;",
+    ]
+    text = _filled(_pick(rng, forms), MATLAB, rng, 3)
+    text = re.sub("-(?=-)", "- ", text)  # Octave has a -- operator.
+    if "..." in text:  # No comment may part the lines that it joins.
+        return text + _matlab_comment(rng)
+    return _with_comments(text, rng, _matlab_comment)
+
+
+def wolfram_program(seed: int) -> str:
+    rng = np.random.default_rng(seed)
+    text = _filled(_pick(rng, ["f[x_] := ", ""]) + "«S» + x[[4]] «(S)» - «S»", WOLFRAM, rng, 3)
+    return re.sub("-(?=-)", "- ", text)  # So has Wolfram.
 
 
 def damaged(program: Callable[[int], str], seed: int) -> str:

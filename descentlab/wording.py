@@ -1,7 +1,7 @@
 """Numbers, points and lists as they appear in sentences and tables."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 
 import numpy as np
@@ -43,9 +43,11 @@ def direction(v: Array, shares: Array) -> str:
         return f"x[{main[0]}]"
     unit = v / math.hypot(*v[main])
     if v.size <= _NAMED_VARIABLES:
-        return f"({', '.join(f'{unit[i] * (i in main):z.3g}' for i in range(v.size))})"
+        entries = (f"{entry:z.3g}" if i in main else "0" for i, entry in enumerate(unit))
+        return f"({', '.join(entries)})"
     names = [f"x[{i}]" for i in sorted(main, key=lambda i: -shares[i])[:_NAMED_VARIABLES]]
-    return f"a mix of {', '.join(names)}" + " and others" * (main.size > _NAMED_VARIABLES)
+    mix = f"a mix of {', '.join(names)}"
+    return f"{mix} and others" if main.size > _NAMED_VARIABLES else mix
 
 
 def printable(text: str) -> str:
@@ -53,14 +55,24 @@ def printable(text: str) -> str:
     return "".join(char if char.isprintable() else " " for char in text)
 
 
+def plural(noun: str, count: int) -> str:
+    return noun if count == 1 else f"{noun}s"
+
+
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"{count:,} {plural(noun, count)}"
 
 
 def listed(items: Iterable[object]) -> str:
     """The items as "a, b and c"."""
     *first, last = map(str, items)
     return f"{', '.join(first)} and {last}" if first else last
+
+
+def first_few(items: Sequence[object], most: int = 8) -> str:
+    """The items as "a, b and 3 more", if there are more than `most`."""
+    more = len(items) - most
+    return listed([*items[:most], f"{more:,} more"] if more > 0 else items)
 
 
 def spans(numbers: Iterable[int]) -> str:

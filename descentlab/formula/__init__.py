@@ -1,16 +1,22 @@
 """Functions typed as formulas. The text is parsed against a fixed grammar and never executed.
 
-The language is chosen once. Code is read by its own grammar, and mathematics by ours. Both give one
-tree of scalar operations, in which a long sum over data stays folded. SymPy differentiates that
-tree, and plain Python or NumPy code is generated to evaluate it.
+Named signs choose the text's language, once. Code is read by its own grammar, and mathematics by
+ours. Code that its own language would not run gets one more reading, as mathematics that has
+borrowed a header or brackets. Either way we get one tree of scalar operations, in which a long sum
+over data stays folded. SymPy differentiates that tree, and plain Python or NumPy code is generated
+to evaluate it.
 
-reading/          mathematics, from the text to a parsed tree; `steps.py` is the way in
+read.py           the way in: from a text to its tree
+languages.py      the signs that tell the languages apart
+comments.py       the comments that nest, in which no sign counts
+reading/          mathematics
 code/             Python, MATLAB and the Wolfram Language
 expanding/        vectors, matrices and sums, as blocks of scalar trees
-differentiating/  exact derivatives; `over_rows.py` for sums over data
+differentiating/  exact derivatives
 evaluating/       the generated code, and its fallback in high precision
 tree.py           the tree, and how it reads back
 rows.py           folded sums over data
+constants.py      the value of a tree that has no variable
 exact.py          numbers as they were meant, such as 1/3
 for_proofs.py     what `analyse` reads beside the formula
 vocabulary.py     the functions and constants
@@ -30,10 +36,10 @@ from ..core.problem import ExactFunctions, Problem
 from ..core.vocabulary import as_start
 from ..extras import import_extra
 from .limits import MAX_VARIABLES, FormulaError, FormulaWarning
+from .read import Reading, read
+from .read import constant as read_number
 from .reading.arrays import vector
 from .reading.inequalities import Inequality
-from .reading.steps import Reading, read
-from .reading.steps import constant as read_number
 from .rows import has_totals
 from .tree import Node
 from .vocabulary import internal_name
@@ -65,7 +71,8 @@ class Formula(Problem):
     is_formula = True
 
     def __repr__(self) -> str:
-        return f"{'max ' * self.maximise}f({', '.join(self.variables)}) = {self.name}"
+        definition = f"f({', '.join(self.variables)}) = {self.name}"
+        return f"max {definition}" if self.maximise else definition
 
     def batch(self) -> Batch | None:
         return self.compile_batch()
@@ -140,9 +147,10 @@ def from_formula(
     try:
         return formula if x0 is None else formula.starting_at(x0)
     except ValueError as error:
-        too_short = len(reading.variables) > (size or 0)
-        hint = ". If one is a parameter, give it a value with --let (let= in Python)" * too_short
-        raise FormulaError(f"{error}{hint}") from None
+        cause = str(error)
+        if len(reading.variables) > (size or 0):
+            cause += ". If one is a parameter, give it a value with --let (let= in Python)"
+        raise FormulaError(cause) from None
 
 
 def formula_of_size(text: str, let: Mapping[str, Any] | None, usual_size: int) -> Formula:

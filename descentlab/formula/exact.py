@@ -4,13 +4,14 @@ import math
 from collections.abc import Mapping
 from fractions import Fraction
 
-from .tree import Node, walk
+from .tree import Node, walk, with_children
 
 _LONGEST_DECIMAL = 14  # A number with more digits than this was rounded from something else,
 _SHORT_DENOMINATOR = 10**6  # which is taken to be a fraction, if a short one is
 _ROUNDING = 1e-13  # this near,
 _COINCIDENCE = 1e-3  # and at most this share of all numbers are as near to so short a one.
 _PI_DENOMINATOR = 360
+_COARSEST_PI = 1e-12  # Where floats lie further apart, one is a share of π by chance.
 
 
 def fraction_tree(value: Fraction, column: int = 1) -> Node:
@@ -21,16 +22,15 @@ def fraction_tree(value: Fraction, column: int = 1) -> Node:
 
 
 def _is_rounded(text: str) -> bool:
-    return (
-        not text.lstrip("-").isdigit()
-        and len(text.strip("-0.").partition("e")[0]) > _LONGEST_DECIMAL
-    )
+    is_whole = text.lstrip("-").isdigit()
+    digits = text.strip("-0.").partition("e")[0]
+    return len(digits) > _LONGEST_DECIMAL and not is_whole
 
 
 def exact_tree(node: Node, sources: Mapping[float, Node], typed: str) -> Node:
     """`sources` holds the trees that parameters' values were rounded from."""
     if node.kind != "number":
-        return node._replace(children=tuple(exact_tree(c, sources, typed) for c in node.children))
+        return with_children(node, (exact_tree(child, sources, typed) for child in node.children))
     if not _is_rounded(node.text) or node.text in typed:
         return node
     if source := sources.get(float(node.text)):
@@ -51,13 +51,10 @@ def first_rounded(tree: Node, typed: str) -> str | None:
 
 def exact_number(value: float) -> Node:
     """For a float from Python, which may stand for a fraction or for a multiple of π."""
-    node, share = (
-        Node("number", 1, repr(value)),
-        Fraction(value / math.pi).limit_denominator(_PI_DENOMINATOR),
-    )
-    if (
-        _is_rounded(node.text)
-        and abs(float(share) * math.pi - value) <= 2 * math.ulp(value) < 1e-12
-    ):
+    node = Node("number", 1, repr(value))
+    share = Fraction(value / math.pi).limit_denominator(_PI_DENOMINATOR)
+    rounding = 2 * math.ulp(value)
+    is_share_of_pi = abs(float(share) * math.pi - value) <= rounding < _COARSEST_PI
+    if _is_rounded(node.text) and is_share_of_pi:
         return Node("product", 1, "", (fraction_tree(share), Node("constant", 1, "pi")))
     return exact_tree(node, {}, "")

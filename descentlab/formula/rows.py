@@ -4,18 +4,13 @@ A `total` node sums its child over the rows. Nothing is written out row by row u
 """
 
 from collections.abc import Callable, Iterator
-from functools import reduce
-from typing import Any
-
-import numpy as np
 
 from ..core.vocabulary import Array
 from .limits import MAX_EXPANDED_SIZE, FormulaError
-from .tree import Node, Rows, number, walk
-from .vocabulary import WITH_NUMPY, internal_name
+from .tree import Node, Rows, number, walk, with_children
 
 
-def column(values: Array, at: int, of_loop: bool = False) -> Node:
+def column(values: Array, at: int, *, of_loop: bool = False) -> Node:
     return Node("column", at, "data", (), Rows(values, of_loop))
 
 
@@ -23,9 +18,15 @@ def free_columns(node: Node) -> Iterator[Node]:
     """Those that no total within the node sums over."""
     pending = [node]
     while pending:
-        if (node := pending.pop()).kind == "column":
+        node = pending.pop()
+        if node.kind == "column":
             yield node
-        pending += () if node.kind == "total" else node.children
+        elif node.kind != "total":
+            pending += node.children
+
+
+def varies_with_loop(node: Node) -> bool:
+    return any(leaf.rows.of_loop for leaf in free_columns(node))
 
 
 def with_columns(node: Node, change: Callable[[Node], Node]) -> Node:
@@ -34,13 +35,14 @@ def with_columns(node: Node, change: Callable[[Node], Node]) -> Node:
         return change(node)
     if node.kind == "total" or not node.children:
         return node
-    return node._replace(children=tuple(with_columns(child, change) for child in node.children))
+    return with_children(node, (with_columns(child, change) for child in node.children))
 
 
 def in_row(node: Node, row: int) -> Node:
-    return with_columns(
-        node, lambda leaf: leaf if leaf.rows.of_loop else number(leaf.rows.values[row], leaf.column)
-    )
+    def entry(leaf: Node) -> Node:
+        return leaf if leaf.rows.of_loop else number(leaf.rows.values[row], leaf.column)
+
+    return with_columns(node, entry)
 
 
 def row_count(total: Node) -> int:
@@ -51,27 +53,6 @@ def has_variables(node: Node) -> bool:
     return any(part.kind == "variable" for part in walk(node))
 
 
-def values_of(node: Node) -> Any:
-    """Of a tree with no variable: a number, or one for each row. NaN where there is none."""
-    parts = [values_of(child) for child in node.children]
-    with np.errstate(all="ignore"):
-        match node.kind:
-            case "column":
-                return node.rows.values
-            case "total":
-                return np.broadcast_to(parts[0], row_count(node)).sum()
-            case "number" | "constant":
-                return np.float64(WITH_NUMPY[node.text] if node.kind == "constant" else node.text)
-            case "sum" | "product":
-                return reduce(np.add if node.kind == "sum" else np.multiply, parts)
-            case "negative" | "abs":
-                return -parts[0] if node.kind == "negative" else np.abs(parts[0])
-            case "reciprocal":
-                return 1 / parts[0]
-        names = {"power": "pow", "odd-root": "OddRoot", "length": "sqrt"}
-        return WITH_NUMPY[names.get(node.kind) or internal_name(node.text)](*parts)
-
-
 def has_totals(tree: Node) -> bool:
     return any(node.kind == "total" for node in walk(tree))
 
@@ -80,15 +61,15 @@ def written_out(tree: Node, purpose: str) -> Node:
     """With every total as a plain sum, for what cannot work on arrays."""
 
     def size(node: Node) -> int:
-        return 1 + sum(map(size, node.children)) * (row_count(node) if node.kind == "total" else 1)
+        copies = row_count(node) if node.kind == "total" else 1
+        return 1 + copies * sum(map(size, node.children))
 
     def plain(node: Node) -> Node:
-        children = tuple(map(plain, node.children))
         if node.kind != "total":
-            return node._replace(children=children)
-        return Node(
-            "sum", node.column, "", tuple(in_row(children[0], k) for k in range(row_count(node)))
-        )
+            return with_children(node, map(plain, node.children))
+        term = plain(node.children[0])
+        terms = tuple(in_row(term, row) for row in range(row_count(node)))
+        return Node("sum", node.column, "", terms)
 
     if not has_totals(tree):
         return tree

@@ -1,12 +1,11 @@
-"""The parsed formula: how it reads back, and whether it is within the limits."""
+"""The parsed formula, and how it reads back."""
 
-import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from enum import IntEnum
 from typing import Any, NamedTuple
 
-from .limits import MAX_EXPONENT, FormulaError
-from .vocabulary import WITH_MATH, internal_name
+SERIES = {"∑": "sum", "∏": "product"}  # What each becomes when it is written out.
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +22,8 @@ class Node(NamedTuple):
     Written out, `kind` is number, constant, variable, sum, product, negative, reciprocal, power,
     call or odd-root; or total or column, as `rows.py` explains. As parsed it may also be ∑, ∏,
     size (a limit left out), entry, root, transpose, dotted (a factor after ·), norm, abs, matrix,
-    row, or ... for dots.
+    row, count (the rows of a mean), or ... for dots.
+    In code, length is the root of a norm, kept apart in case it is squared.
     """
 
     kind: str
@@ -33,6 +33,17 @@ class Node(NamedTuple):
     rows: Any = None  # The `Rows` of a column.
 
 
+class Understood(NamedTuple):
+    """What the reader of one language makes of a text."""
+
+    tree: Node  # Written out.
+    variables: tuple[str, ...]
+    text: str  # As it reads back.
+    maximise: bool
+    names: set[str]  # All that it uses.
+    doubts: Sequence[str] = ()
+
+
 def number(value: float, column: int) -> Node:
     return Node("number", column, f"{value:.0f}" if value % 1 == 0 else repr(float(value)))
 
@@ -40,115 +51,101 @@ def number(value: float, column: int) -> Node:
 def walk(node: Node) -> Iterator[Node]:
     pending = [node]
     while pending:
-        yield (node := pending.pop())
+        node = pending.pop()
+        yield node
         pending += reversed(node.children)
 
 
-_BINDING = {"sum": 1, "∑": 2, "∏": 2, "negative": 2, "product": 3, "reciprocal": 3, "power": 4}
-_TIGHTEST = 5
+def with_children(node: Node, children: Iterable[Node]) -> Node:
+    return node._replace(children=tuple(children))
 
 
-def render(node: Node, binding: int = 0) -> str:
+class Binding(IntEnum):
+    """How tightly a part holds together, from the loosest."""
+
+    NONE = 0
+    SUM = 1
+    SIGN = 2
+    PRODUCT = 3
+    POWER = 4
+    ATOM = 5
+
+
+_BINDINGS = {
+    "sum": Binding.SUM,
+    "∑": Binding.SIGN,
+    "∏": Binding.SIGN,
+    "negative": Binding.SIGN,
+    "product": Binding.PRODUCT,
+    "reciprocal": Binding.PRODUCT,
+    "power": Binding.POWER,
+}
+
+
+def render(node: Node, binding: Binding = Binding.NONE) -> str:
     """Plain text with every product explicit, bracketed if it binds less than `binding`."""
+    text = _unbracketed(node)
+    is_negative_number = node.kind == "number" and text.startswith("-")
+    holds = Binding.SIGN if is_negative_number else _BINDINGS.get(node.kind, Binding.ATOM)
+    return f"({text})" if holds < binding else text
+
+
+def _unbracketed(node: Node) -> str:
     children = node.children
     match node.kind:
         case "sum":
-            text = render(children[0], 2) + "".join(
-                f" - {render(c.children[0], 3)}" if c.kind == "negative" else f" + {render(c, 2)}"
-                for c in children[1:]
-            )
+            return render(children[0], Binding.SIGN) + "".join(map(_later_term, children[1:]))
         case "product":
-            text = render(children[0], 3) + "".join(map(_later_factor, children[1:]))
+            return render(children[0], Binding.PRODUCT) + "".join(map(_later_factor, children[1:]))
         case "negative":
-            text = f"-{render(children[0], 3)}"
+            return f"-{render(children[0], Binding.PRODUCT)}"
         case "reciprocal":
-            text = f"1/{render(children[0], 4)}"
+            return f"1/{render(children[0], Binding.POWER)}"
         case "power":
-            text = "^".join(render(child, _TIGHTEST) for child in children)
+            return "^".join(render(child, Binding.ATOM) for child in children)
         case "call":
-            text = f"{'ln' if node.text == 'log' else node.text}({render(children[0])})"
+            name = "ln" if node.text == "log" else node.text
+            return f"{name}({render(children[0])})"
         case "∑" | "∏":
-            last = "" if children[2].kind == "size" else f"^{{{render(children[2])}}}"
-            word = "sum" if node.kind == "∑" else "prod"
-            text = f"{word}_{{{node.text}={render(children[1])}}}{last} {render(children[0], 3)}"
+            return _series(node)
         case "entry":
-            text = f"{node.text}_{{{', '.join(map(render, children))}}}"
+            return f"{node.text}_{{{_listed(children)}}}"
         case "root" | "odd-root":
-            text = f"\\sqrt[{render(children[1])}]{{{render(children[0])}}}"
+            return f"\\sqrt[{render(children[1])}]{{{render(children[0])}}}"
         case "transpose":
-            text = f"{render(children[0], _TIGHTEST)}'"
+            return f"{render(children[0], Binding.ATOM)}'"
         case "dotted":
-            text = render(children[0], 4)
+            return render(children[0], Binding.POWER)
         case "norm":
-            text = f"||{render(children[0])}||"
+            return f"||{render(children[0])}||"
         case "abs":
-            text = f"|{render(children[0])}|"
+            return f"|{render(children[0])}|"
         case "matrix":
-            text = f"[{'; '.join(', '.join(map(render, row.children)) for row in children)}]"
-        case _:
-            text = node.text
-    kind = "negative" if node.kind == "number" and text[0] == "-" else node.kind
-    return f"({text})" if _BINDING.get(kind, _TIGHTEST) < binding else text
+            return f"[{'; '.join(_listed(row.children) for row in children)}]"
+    return node.text
+
+
+def _listed(nodes: Sequence[Node]) -> str:
+    return ", ".join(map(render, nodes))
+
+
+def _later_term(term: Node) -> str:
+    if term.kind == "negative":
+        return f" - {render(term.children[0], Binding.PRODUCT)}"
+    return f" + {render(term, Binding.SIGN)}"
 
 
 def _later_factor(factor: Node) -> str:
     if factor.kind == "reciprocal":
-        return f"/{render(factor.children[0], 4)}"
-    return f"*{render(factor, 4)}"
+        return f"/{render(factor.children[0], Binding.POWER)}"
+    return f"*{render(factor, Binding.POWER)}"
 
 
-def check_exponent(exponent: float, column: int) -> None:
-    if not abs(exponent) <= MAX_EXPONENT:
-        raise FormulaError(f"a constant exponent is over the limit of {MAX_EXPONENT:,}", column)
-
-
-def check_constants(node: Node) -> float | None:
-    """The node's value if it is constant, in floats, so that no tower is ever worked out."""
-    values = [check_constants(child) for child in node.children]
-    if node.kind == "power" and values[1] is not None:
-        check_exponent(values[1], node.children[1].column)
-    numbers = [value for value in values if value is not None]
-    if node.kind in ("variable", "column", "total") or len(numbers) < len(values):
-        return None
-    try:
-        value = _fold(node, numbers)
-    except OverflowError:
-        value = math.inf
-    except (ValueError, ZeroDivisionError):
-        raise FormulaError(f"{render(node):.60} is not a real number", node.column) from None
-    if not math.isfinite(value):
-        raise FormulaError(f"{render(node):.60} is over the limit of 1.8e308", node.column)
-    return value
-
-
-def _fold(node: Node, values: list[float]) -> float:
-    match node.kind:
-        case "number":
-            return float(node.text)
-        case "constant":
-            return float(WITH_MATH[node.text])
-        case "sum":
-            return sum(values)
-        case "product":
-            return _quotient(node, values)
-        case "negative":
-            return -values[0]
-        case "reciprocal":
-            return 1 / values[0]
-        case "power":
-            return math.pow(*values)
-        case "odd-root":
-            return float(WITH_MATH["OddRoot"](*values))
-    return float(WITH_MATH[internal_name(node.text)](values[0]))
-
-
-def _quotient(product: Node, values: list[float]) -> float:
-    """6/5 by division, since 6·(1/5) is not the nearest float."""
-    found = 1.0
-    for factor, value in zip(product.children, values, strict=True):
-        plain = factor.kind == "reciprocal" and factor.children[0].kind == "number"
-        found = found / float(factor.children[0].text) if plain else found * value
-    return found
+def _series(node: Node) -> str:
+    body, first, last = node.children
+    word = "sum" if node.kind == "∑" else "prod"
+    upper = "" if last.kind == "size" else f"^{{{render(last)}}}"
+    return f"{word}_{{{node.text}={render(first)}}}{upper} {render(body, Binding.PRODUCT)}"
 
 
 def hessian_size(root: Node) -> int:
@@ -164,13 +161,13 @@ def hessian_size(root: Node) -> int:
         nonlocal total
         if node.kind == "variable":
             return {node.text}, 0
-        parts = [part for child in node.children if (part := measure(child))[0]]
-        names = set[str]().union(*(names for names, _ in parts))
+        measured = map(measure, node.children)
+        parts = [(names, factors) for names, factors in measured if names]
+        names = {name for names, _ in parts for name in names}
         factors = max((factors for _, factors in parts), default=0)
-        linear = node.kind in ("sum", "negative", "total") or (
-            node.kind == "product" and len(parts) == 1
-        )
-        if not linear:
+        is_multiple = node.kind == "product" and len(parts) == 1
+        is_linear = is_multiple or node.kind in ("sum", "negative", "total")
+        if not is_linear:
             factors += len(parts)
             total += sum(len(names) for names, _ in parts) ** 2 * factors
         return names, factors

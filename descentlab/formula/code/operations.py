@@ -9,27 +9,18 @@ import numpy as np
 
 from ...core.vocabulary import Array
 from .. import rows
+from ..constants import check_constants, check_exponent
 from ..expanding import blocks
 from ..expanding.blocks import Block, Mismatch, NotByRows
-from ..limits import MAX_ROWS, NOT_SMOOTH_CAUSE, FormulaError, over_limit
-from ..tree import Node, check_constants, number
+from ..expanding.matrix_powers import matrix_power
+from ..limits import MAX_ROWS, NOT_SMOOTH_CAUSE, FormulaError, over_limit, require_root_degree
+from ..tree import Node, number
 from ..vocabulary import FUNCTIONS, MORE_FUNCTIONS, NOT_SMOOTH, internal_name
 from .program import TooShort, WouldNotRun
 
 ELSEWHERE = "Python's descentlab.minimize takes the function as it is"
-_ROUGH = (
-    *NOT_SMOOTH[1:],
-    "maximum",
-    "minimum",
-    "amax",
-    "amin",
-    "clip",
-    "where",
-    "sort",
-    "median",
-    "mod",
-    "relu",
-)
+_NOT_SMOOTH_IN_CODE = {"maximum", "minimum", "amax", "amin", "clip", "where", "sort", "median"}
+_NOT_SMOOTH_IN_CODE |= {"mod", "relu", *NOT_SMOOTH} - {"abs"}  # Its even powers are smooth.
 
 
 def unsupported(what: str, column: int) -> FormulaError:
@@ -37,12 +28,17 @@ def unsupported(what: str, column: int) -> FormulaError:
 
 
 def unknown_function(name: str, column: int) -> FormulaError:
-    if name.rpartition(".")[2].lower() in _ROUGH:
+    if name.rpartition(".")[2].lower() in _NOT_SMOOTH_IN_CODE:
         return FormulaError(NOT_SMOOTH_CAUSE.format(name), column)
     # A bracket that is called, or another language's function, may be mathematics.
     is_borrowed = name in ("(...)", "pow") or name.lower() in FUNCTIONS
     kind = WouldNotRun if is_borrowed else FormulaError
     return kind(f"{name:.40} is not known; {ELSEWHERE}", column)
+
+
+def could_be_a_product(called: str) -> bool:
+    """As a(x + 1) and ab(x + 1) could, if the text is mathematics."""
+    return len(called) < 3
 
 
 class Operations:
@@ -57,6 +53,12 @@ class Operations:
             raise FormulaError("this has no finite value", self.column)
         return blocks.from_array(array, self.column)
 
+    def as_data(self, a: Block) -> Block:
+        """A block of plain numbers is made afresh, so that a long one is folded."""
+        if all(node.kind == "number" for node in a.entries.flat):
+            return self.constant(blocks.as_array(a))
+        return a
+
     def _node(self, kind: str, *children: Node, text: str = "") -> Node:
         return Node(kind, self.column, text, children)
 
@@ -65,7 +67,13 @@ class Operations:
 
     def _chain(self, kind: str, left: Node, right: Node) -> Node:
         """Flat, so that a long sum is not nested deeply."""
-        return self._node(kind, *(left.children if left.kind == kind else (left,)), right)
+        if left.kind == kind:
+            return self._node(kind, *left.children, right)
+        return self._node(kind, left, right)
+
+    def combined(self, kind: str, terms: Sequence[Block]) -> Block:
+        """Their sum or their product."""
+        return blocks.combined(kind, terms, self.column)
 
     def add(self, a: Block, b: Block) -> Block:
         return self._each(partial(self._chain, "sum"), a, b)
@@ -87,23 +95,24 @@ class Operations:
 
     def _power(self, base: Node, exponent: Node) -> Node:
         """Without its root, ‖v‖² is smooth at 0, and so is |u|²."""
-        if base.kind == "length":
-            is_square = exponent.kind == "number" and float(exponent.text) == 2
-            half = self._node("product", exponent, number(0.5, self.column))
-            return base.children[0] if is_square else self._node("power", base.children[0], half)
-        is_even = base.kind == "abs" and exponent.kind == "number" and float(exponent.text) % 2 == 0
-        return self._node("power", base.children[0] if is_even else base, exponent)
+        is_even = exponent.kind == "number" and float(exponent.text) % 2 == 0
+        if base.kind == "abs" and is_even:
+            return self._node("power", base.children[0], exponent)
+        if base.kind != "length":
+            return self._node("power", base, exponent)
+        if is_even and float(exponent.text) == 2:
+            return base.children[0]
+        half = self._node("product", exponent, number(0.5, self.column))
+        return self._node("power", base.children[0], half)
 
     def square(self, a: Block) -> Block:
         return self.power(a, self.constant(2))
 
     def absolute(self, a: Block) -> Block:
         values = blocks.as_array(a)
-        return (
-            self._each(partial(self._node, "abs"), a)
-            if values is None
-            else self.constant(np.abs(values))
-        )
+        if values is None:
+            return self._each(partial(self._node, "abs"), a)
+        return self.constant(np.abs(values))
 
     def call(self, name: str, a: Block) -> Block:
         return self._each(partial(self._node, "call", text=internal_name(name)), a)
@@ -112,30 +121,40 @@ class Operations:
         """The function of that name, which takes blocks and works on each entry."""
         if name in FUNCTIONS or name in MORE_FUNCTIONS:
             return partial(self.call, name)
-        one = self.constant(1)
         table: dict[str, Callable[..., Block]] = {
             "abs": self.absolute,
             "square": self.square,
             "power": self.power,
-            "log1p": lambda a: self.call("log", self.add(one, a)),
-            "expm1": lambda a: self.subtract(self.call("exp", a), one),
             "cbrt": lambda a: self.root(a, self.constant(3)),
-            "hypot": lambda a, b: self._each(
-                partial(self._node, "length"), self.add(self.square(a), self.square(b))
-            ),
-            "logaddexp": lambda a, b: self.add(a, self.call("softplus", self.subtract(b, a))),
+            "hypot": self._hypot,
+            "logaddexp": self._log_of_added_exponentials,
         }
         return table.get(name)
+
+    def _hypot(self, a: Block, b: Block) -> Block:
+        return self._length(self.add(self.square(a), self.square(b)))
+
+    def _length(self, sum_of_squares: Block) -> Block:
+        return self._each(partial(self._node, "length"), sum_of_squares)
+
+    def _log_of_added_exponentials(self, a: Block, b: Block) -> Block:
+        """a + softplus(b − a). A constant goes first, so that no large a cancels."""
+        if blocks.as_array(b) is not None and blocks.as_array(a) is None:
+            a, b = b, a
+        return self.add(a, self.call("softplus", self.subtract(b, a)))
 
     def logarithm(self, a: Block, base: Block) -> Block:
         return self.divide(self.call("log", a), self.call("log", base))
 
     def root(self, a: Block, degree: Block) -> Block:
-        if not 1 <= (whole := self.whole(degree)) <= 1_000:
-            raise FormulaError("the degree of a root must be from 1 to 1,000", self.column)
+        whole = self.whole(degree)
+        require_root_degree(whole, self.column)
         if whole % 2:
             return self._each(partial(self._node, "odd-root"), a, self.constant(whole))
         return self.power(a, self.divide(self.constant(1), degree))
+
+    def transpose(self, a: Block) -> Block:
+        return a.transposed()
 
     def matmul(self, a: Block, b: Block) -> Block:
         return blocks.multiplied(a, b, self.column)
@@ -161,27 +180,32 @@ class Operations:
 
     def var(self, a: Block, axis: int | None = None, ddof: int = 0) -> Block:
         centre = self.mean(a, axis)
-        centre = centre if axis is None else centre.with_axis(self._axis(a, axis))
+        if axis is not None:
+            centre = centre.with_axis(self._axis(a, axis))
         squares = self.sum(self.square(self.subtract(a, centre)), axis)
         return self.divide(squares, self.constant(self.count(a, axis) - ddof))
 
     def norm(self, a: Block, axis: int | None = None) -> Block:
-        return self._each(partial(self._node, "length"), self.sum(self.square(a), axis))
+        return self._length(self.sum(self.square(a), axis))
 
     def diff(self, a: Block, axis: int) -> Block:
-        places = np.arange(a.shape[axis := self._axis(a, axis)])
+        axis = self._axis(a, axis)
+        places = np.arange(a.shape[axis])
         return self.subtract(blocks.taken(a, axis, places[1:]), blocks.taken(a, axis, places[:-1]))
 
     def cumulative(self, kind: str, a: Block, axis: int) -> Block:
         axis = self._axis(a, axis)
-        if (values := blocks.as_array(a)) is not None and a.folded is not None:
-            return self.constant((np.cumsum if kind == "sum" else np.cumprod)(values, axis))
-        a, count = blocks.unfolded(a), a.shape[axis]
+        values = blocks.as_array(a)
+        if values is not None and a.folded is not None:
+            accumulate = np.cumsum if kind == "sum" else np.cumprod
+            return self.constant(accumulate(values, axis))
+        a = blocks.unfolded(a)
+        count = a.shape[axis]
         blocks.require_room(a.shape, a.size * count // 2, self.column)
+        if count == 0:
+            return a
         heads = (blocks.taken(a, axis, np.arange(k + 1)) for k in range(count))
-        return self.joined(
-            [self.sum(head, axis, kind).with_axis(axis) for head in heads] or [a], axis
-        )
+        return self.joined([self.sum(head, axis, kind).with_axis(axis) for head in heads], axis)
 
     def joined(self, parts: Sequence[Block], axis: int) -> Block:
         return blocks.joined(parts, axis, self.column)
@@ -191,30 +215,34 @@ class Operations:
         return replace(a, entries=a.entries.diagonal())
 
     def diagonal_matrix(self, a: Block) -> Block:
-        blocks.require_room(a.shape * 2, 1, self.column)
-        a, matrix = blocks.unfolded(a), self.constant(np.zeros(a.shape * 2))
+        (length,) = a.shape
+        blocks.require_room((length, length), 1, self.column)
+        a = blocks.unfolded(a)
+        matrix = self.constant(np.zeros((length, length)))
         np.fill_diagonal(matrix.entries, a.entries)
         return replace(matrix, size=a.size)
 
     def matrix_power(self, a: Block, times: int) -> Block:
         if len(a.shape) != 2 or a.shape[0] != a.shape[1]:
             raise Mismatch(f"only a square matrix has powers, but this is {a.described}")
-        if abs(times) > 1_000:
-            raise FormulaError("a constant exponent is over the limit of 1,000", self.column)
+        check_exponent(times, self.column)
         if times > 0 and (a.size > 1 or blocks.as_array(a) is None):
             return reduce(self.matmul, [a] * times)
         values = self.values(a, "a matrix that is inverted")
         if times < 0 and np.linalg.matrix_rank(values) < len(values):
             raise FormulaError("this matrix is singular, so it has no inverse", self.column)
-        return blocks.matrix_power(values, times, self.column)
+        return matrix_power(values, times, self.column)
 
     def polynomial(self, coefficients: Block, a: Block) -> Block:
         """With the highest power first."""
         count = coefficients.shape[0]
-        terms = [blocks.taken(coefficients, 0, k) for k in range(count)]
-        powers = (self.power(a, self.constant(count - 1 - k)) for k in range(count - 1))
-        first = self.add(self.multiply(self.constant(0), a), terms[-1]) if count == 1 else terms[-1]
-        return reduce(self.add, map(self.multiply, terms, powers), first)
+        total = blocks.taken(coefficients, 0, count - 1)
+        if count == 1:  # The constant takes the shape of a.
+            return self.add(self.multiply(self.constant(0), a), total)
+        for k in range(count - 1):
+            power = self.power(a, self.constant(count - 1 - k))
+            total = self.add(total, self.multiply(blocks.taken(coefficients, 0, k), power))
+        return total
 
     def require_few(self, count: float) -> None:
         if not count <= MAX_ROWS:
@@ -222,7 +250,7 @@ class Operations:
 
     def values(self, a: Block, what: str) -> Array:
         for node in a.entries.flat:
-            if any(leaf.rows.of_loop for leaf in rows.free_columns(node)):
+            if rows.varies_with_loop(node):
                 raise NotByRows
             check_constants(node)
         if (found := blocks.as_array(a)) is None:
@@ -232,7 +260,8 @@ class Operations:
         return found
 
     def wholes(self, a: Block, what: str = "an index") -> Any:
-        if ((found := self.values(a, what)) % 1).any() or (np.abs(found) > 1e15).any():
+        found = self.values(a, what)
+        if (found % 1).any() or (np.abs(found) > 1e15).any():
             raise Mismatch(f"{what} must be a whole number")
         return found.astype(int)
 
@@ -241,11 +270,18 @@ class Operations:
             raise Mismatch(f"{what} must be one number, but this is {a.described}")
         return int(self.wholes(a, what).item())
 
-    def taken(self, a: Block, axis: int, places: Any, of_loop: bool = False) -> Block:
+    def taken(self, a: Block, axis: int, places: Any) -> Block:
         """`places` count from 0, or from the end if they are negative."""
-        needed = int(max(np.max(places, initial=-1) + 1, -np.min(places, initial=0)))
-        if needed > a.shape[axis]:
-            error = TooShort(f"an index lies outside the {a.shape[axis]} entries", self.column)
-            error.needed = needed
-            raise error
-        return blocks.taken(a, axis, places, of_loop)
+        self._require_inside(a.shape[axis], places)
+        return blocks.taken(a, axis, places)
+
+    def taken_in_loop(self, a: Block, axis: int, places: Any) -> Block:
+        self._require_inside(a.shape[axis], places)
+        return blocks.taken_in_loop(a, axis, places)
+
+    def _require_inside(self, length: int, places: Any) -> None:
+        needed_from_start = np.max(places, initial=-1) + 1
+        needed_from_end = -np.min(places, initial=0)
+        needed = int(max(needed_from_start, needed_from_end))
+        if needed > length:
+            raise TooShort(f"an index lies outside the {length} entries", self.column, needed)

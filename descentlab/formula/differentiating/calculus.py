@@ -1,5 +1,6 @@
 """A parsed formula's value, gradient and Hessian, as functions and as text."""
 
+from itertools import combinations_with_replacement, islice
 from typing import Any
 
 import numpy as np
@@ -18,14 +19,17 @@ _MAX_READABLE_LENGTH = 200
 
 class Calculus:
     def __init__(self, root: Node, variables: tuple[str, ...]) -> None:
-        self._root, self._variables = root, variables
-        symbols = [sympy.Symbol(name) for name in variables]
-        self._expression = expression = symbolic.build(root)
-        self._gradient, self._hessian = symbolic.derivatives(expression, symbols)
-        self._value_at = compile_values([expression], symbols, keep_digits=False)
-        self._gradient_at = compile_values(self._gradient, symbols)
-        self._entries_at = compile_values([sympy.Integer(0), *self._hessian.values()], symbols)
-        self._layout = np.zeros((len(symbols), len(symbols)), int)
+        self._root = root
+        self._variables = variables
+        self._symbols = [sympy.Symbol(name) for name in variables]
+        self._expression = symbolic.build(root)
+        self._gradient, self._hessian = symbolic.derivatives(self._expression, self._symbols)
+        self._value_at = compile_values([self._expression], self._symbols, keep_digits=False)
+        self._gradient_at = compile_values(self._gradient, self._symbols)
+        # The Hessian's distinct entries come in a list that starts with 0. `_layout` spreads it.
+        entries = [sympy.Integer(0), *self._hessian.values()]
+        self._entries_at = compile_values(entries, self._symbols)
+        self._layout = np.zeros((len(variables), len(variables)), int)
         for position, (i, j) in enumerate(self._hessian, 1):
             self._layout[i, j] = self._layout[j, i] = position
 
@@ -41,24 +45,31 @@ class Calculus:
     def hessian(self, x: ArrayLike) -> Array:
         return np.array(self._entries_at(x))[self._layout]
 
+    def _upper_triangle(self) -> dict[tuple[int, ...], Any]:
+        places = combinations_with_replacement(range(len(self._variables)), 2)
+        return {place: self._hessian.get(place, sympy.Integer(0)) for place in places}
+
     def batch(self) -> Batch:
-        size, symbols = len(self._variables), [sympy.Symbol(name) for name in self._variables]
-        pairs = [(i, j) for i in range(size) for j in range(i, size)]
-        upper = [self._hessian.get(pair, sympy.Integer(0)) for pair in pairs]
-        return compile_batch(self._expression, self._gradient, upper, symbols)
+        upper = list(self._upper_triangle().values())
+        return compile_batch(self._expression, self._gradient, upper, self._symbols)
 
     def as_text(self, order: int) -> dict[tuple[str, ...], str] | None:
         """The gradient (order 1) or the Hessian's upper triangle (2); None if too long to read."""
-        size = len(self._variables)
-        entries: dict[tuple[int, ...], Any] = {(i,): e for i, e in enumerate(self._gradient)}
         if order == 2:
-            pairs = [(i, j) for i in range(size) for j in range(i, size)]
-            entries = {pair: self._hessian.get(pair, sympy.Integer(0)) for pair in pairs}
+            entries = self._upper_triangle()
+        else:
+            entries = {(i,): entry for i, entry in enumerate(self._gradient)}
+        if any(map(_is_large, entries.values())):  # Printing one would take seconds.
+            return None
+        numbers = (float(node.text) for node in walk(self._root) if node.kind == "number")
+        has_decimals = any(number % 1 for number in numbers)
         texts = {}
-        decimals = any(n.kind == "number" and float(n.text) % 1 for n in walk(self._root))
-        for position, entry in entries.items():
-            parts = zip(range(_MAX_READABLE_LENGTH), sympy.preorder_traversal(entry), strict=False)
-            if len(list(parts)) == _MAX_READABLE_LENGTH:  # Printing a large one takes seconds.
-                return None
-            texts[tuple(self._variables[k] for k in position)] = symbolic.as_text(entry, decimals)
+        for place, entry in entries.items():
+            names = tuple(self._variables[k] for k in place)
+            texts[names] = symbolic.as_text(entry, decimals=has_decimals)
         return texts if max(map(len, texts.values())) <= _MAX_READABLE_LENGTH else None
+
+
+def _is_large(expression: Any) -> bool:
+    parts = islice(sympy.preorder_traversal(expression), _MAX_READABLE_LENGTH)
+    return len(list(parts)) == _MAX_READABLE_LENGTH

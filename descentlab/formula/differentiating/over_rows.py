@@ -18,13 +18,15 @@ from numpy.typing import ArrayLike
 from ...core.batch import Batch
 from ...core.vocabulary import Array
 from .. import rows
+from ..constants import values_of
 from ..evaluating.batches import compiled_on_arrays
 from ..evaluating.precise import Precise
 from ..limits import FormulaError
-from ..tree import Node, number
+from ..tree import Node, number, with_children
 from . import symbolic
 from .calculus import Calculus
 
+_FEWEST_IN_PREDICTOR = 3  # Terms. With fewer, each variable is an input of its own.
 _MAX_REDONE = 2_000  # Rows that overflowed on the way, and are worked out again in more digits.
 
 
@@ -35,209 +37,223 @@ class _Input(NamedTuple):
     places: Any
 
 
+class _Linear(NamedTuple):
+    """A term that is one variable times data."""
+
+    variable: str
+    factor: Node
+
+
+class _Point(NamedTuple):
+    key: bytes
+    quantities: Array
+    arguments: list[list[Any]]  # Of each total's term.
+
+
 class _Quantities:
     """The variables, and after them the totals, inner ones first."""
 
     def __init__(self, variables: Sequence[str]) -> None:
-        self.names, self.totals = list(variables), list["_Total"]()
+        self.names = list(variables)
+        self.totals: list[_Total] = []
         self._known: dict[Node, str] = {}
 
     def lifted(self, node: Node) -> Node:
         """With a variable in place of each total."""
         if node.kind != "total":
-            return node._replace(children=tuple(map(self.lifted, node.children)))
+            return with_children(node, map(self.lifted, node.children))
         if not rows.has_variables(node):
-            return number(_finite(rows.values_of(node), node), node.column)
+            return number(_finite_values(node, node.column), node.column)
         if node not in self._known:
-            self.totals.append(
-                _Total(self.lifted(node.children[0]), rows.row_count(node), self.names)
-            )
+            term = self.lifted(node.children[0])
+            self.totals.append(_Total(term, rows.row_count(node), self.names))
             self._known[node] = f"total {len(self.totals)}"
             self.names.append(self._known[node])
         return Node("variable", node.column, self._known[node])
 
 
-def _finite(values: Any, node: Node) -> Any:
+def _finite_values(data: Node, column: int) -> Any:
+    values = values_of(data)
     if not np.isfinite(values).all():
-        raise FormulaError("this part of the sum is not a real number in every row", node.column)
+        raise FormulaError("this part of the sum is not a real number in every row", column)
     return values
 
 
 class _Total:
     def __init__(self, term: Node, count: int, names: Sequence[str]) -> None:
-        self._count, self._names = count, list(names)
-        self._ones = np.ones((count, 1))
-        self._inputs, self._columns = dict[str, _Input](), dict[str, Array]()
+        self._count = count
+        self._names = list(names)
+        self._ones = np.ones((count, 1))  # The matrix of an input that is one quantity.
+        self._inputs: dict[str, _Input] = {}
+        self._columns: dict[str, Array] = {}
         expression = symbolic.build(self._in_inputs(term))
         inputs = list(map(sympy.Symbol, self._inputs))
         self._symbols = inputs + list(map(sympy.Symbol, self._columns))
         gradient, hessian = symbolic.derivatives(expression, inputs)
         self._pairs = list(hessian)
-        self._terms, self._slopes, self._curvatures = map(
-            self._compiled, ([expression], gradient, list(hessian.values()))
-        )
+        self._terms = self._compiled([expression])
+        self._slopes = self._compiled(gradient)
+        self._curvatures = self._compiled(list(hessian.values()))
 
     def _in_inputs(self, node: Node) -> Node:
+        """The term with a name for each input, and for each part that is only data."""
         if not rows.has_variables(node):
             if not any(rows.free_columns(node)):
                 return node
-            values = np.ascontiguousarray(_finite(rows.values_of(node), node))
+            values = np.ascontiguousarray(_finite_values(node, node.column))
             return self._named(self._columns, values, values)
         if node.kind == "variable":
-            return self._named(
-                self._inputs,
-                _Input(self._ones, np.array([self._names.index(node.text)])),
-                node.text,
-            )
-        linear = {
-            k: own
-            for k, child in enumerate(node.children)
-            if node.kind == "sum" and (own := _as_linear(child))
-        }
-        if len(linear) < 3:
-            return node._replace(children=tuple(map(self._in_inputs, node.children)))
-        places = np.array([self._names.index(name) for name, _ in linear.values()])
-        factors = [
-            np.broadcast_to(_finite(rows.values_of(factor), node), self._count)
-            for _, factor in linear.values()
-        ]
-        matrix = np.array(factors)
-        predictor = self._named(self._inputs, _Input(matrix.T, places), matrix, places)
-        rest = (self._in_inputs(child) for k, child in enumerate(node.children) if k not in linear)
-        return node._replace(children=(predictor, *rest))
+            place = np.array([self._names.index(node.text)])
+            return self._named(self._inputs, _Input(self._ones, place), node.text)
+        if node.kind == "sum":
+            linear = [term for term in map(_as_linear, node.children) if term]
+            if len(linear) >= _FEWEST_IN_PREDICTOR:
+                predictor = self._predictor(linear, node.column)
+                others = [term for term in node.children if not _as_linear(term)]
+                return with_children(node, [predictor, *map(self._in_inputs, others)])
+        return with_children(node, map(self._in_inputs, node.children))
+
+    def _predictor(self, terms: Sequence[_Linear], column: int) -> Node:
+        places = np.array([self._names.index(term.variable) for term in terms])
+        factors = [_finite_values(term.factor, column) for term in terms]
+        matrix = np.array([np.broadcast_to(factor, self._count) for factor in factors])
+        return self._named(self._inputs, _Input(matrix.T, places), matrix, places)
 
     def _named(self, table: dict[str, Any], entry: Any, *key: Any) -> Node:
         """Equal data get one name, so that what they share is worked out once."""
         digest = hashlib.sha256(b"".join(np.asarray(part).tobytes() for part in key)).hexdigest()
-        table.setdefault(name := f"data {digest}", entry)
+        name = f"data {digest}"
+        table.setdefault(name, entry)
         return Node("variable", 1, name)
 
     def _compiled(self, expressions: Sequence[Any]) -> Callable[[Sequence[Any]], list[Array]]:
         evaluate = compiled_on_arrays(expressions, self._symbols, tested=False)
 
         def on_rows(values: Sequence[Any]) -> list[Array]:
-            found = [
-                own if np.ndim(own) else np.full(self._count, own) for own in evaluate(*values)[0]
-            ]
-            return [
-                own if np.isfinite(own).all() else self._redone(e, own, values)
-                for e, own in zip(expressions, found, strict=True)
-            ]
+            results, _ = evaluate(*values)
+            pairs = zip(expressions, results, strict=True)
+            return [self._in_every_row(expression, result, values) for expression, result in pairs]
 
         return on_rows
 
-    def _redone(self, expression: Any, found: Array, values: Sequence[Any]) -> Array:
-        found, table = found.copy(), np.broadcast_arrays(*values, found)[:-1]
-        for row in np.flatnonzero(~np.isfinite(found))[:_MAX_REDONE]:
-            point = {
-                symbol: float(own[row]) for symbol, own in zip(self._symbols, table, strict=True)
-            }
-            found[row] = Precise(point).value(expression, found[row])
-            if not np.isfinite(found[row]):
+    def _in_every_row(self, expression: Any, result: Any, values: Sequence[Any]) -> Array:
+        column: Array = result if np.ndim(result) else np.full(self._count, result)
+        if np.isfinite(column).all():
+            return column
+        return self._redone(expression, column.copy(), values)
+
+    def _redone(self, expression: Any, results: Array, values: Sequence[Any]) -> Array:
+        columns = [np.broadcast_to(value, self._count) for value in values]
+        for row in np.flatnonzero(~np.isfinite(results))[:_MAX_REDONE]:
+            in_row = [float(column[row]) for column in columns]
+            point = dict(zip(self._symbols, in_row, strict=True))
+            results[row] = Precise(point).value(expression, results[row])
+            if not np.isfinite(results[row]):
                 break  # The total has no finite value.
-        return found
+        return results
 
     def values_at(self, quantities: Array) -> list[Any]:
         """Of the inputs, and then of the columns."""
-        inputs = (
-            quantities[own.places[0]]
-            if own.matrix is self._ones
-            else own.matrix @ quantities[own.places]
-            for own in self._inputs.values()
-        )
-        return [*inputs, *self._columns.values()]
+        values = []
+        for matrix, places in self._inputs.values():
+            if matrix is self._ones:
+                values.append(quantities[places[0]])
+            else:
+                values.append(matrix @ quantities[places])
+        return [*values, *self._columns.values()]
 
     def value(self, values: Sequence[Any]) -> float:
         return float(self._terms(values)[0].sum())
 
     def gradient(self, values: Sequence[Any], size: int) -> Array:
         """By the quantities, of which there are `size`."""
-        found = np.zeros(size)
-        for (matrix, places), slopes in zip(
-            self._inputs.values(), self._slopes(values), strict=True
-        ):
-            np.add.at(found, places, slopes @ matrix)
-        return found
+        gradient = np.zeros(size)
+        slopes = self._slopes(values)
+        for (matrix, places), slope in zip(self._inputs.values(), slopes, strict=True):
+            np.add.at(gradient, places, slope @ matrix)
+        return gradient
 
     def hessian(self, values: Sequence[Any], size: int) -> Array:
-        found, inputs = np.zeros((size, size)), list(self._inputs.values())
+        half = np.zeros((size, size))
+        inputs = list(self._inputs.values())
         for (i, j), curvatures in zip(self._pairs, self._curvatures(values), strict=True):
             block = (inputs[i].matrix.T * curvatures) @ inputs[j].matrix
-            np.add.at(
-                found, np.ix_(inputs[i].places, inputs[j].places), block / 2 if i == j else block
-            )
-        return found + found.T
+            places = np.ix_(inputs[i].places, inputs[j].places)
+            np.add.at(half, places, block / 2 if i == j else block)
+        return half + half.T
 
 
-def _as_linear(term: Node) -> tuple[str, Node] | None:
-    """The variable and its factor, if the term is one variable times data."""
+def _as_linear(term: Node) -> _Linear | None:
     factors = term.children if term.kind == "product" else (term,)
     varying = [factor for factor in factors if rows.has_variables(factor)]
     if len(varying) != 1 or varying[0].kind != "variable":
         return None
-    others = (factor for factor in factors if factor is not varying[0])
-    return varying[0].text, Node("product", term.column, "", (number(1, term.column), *others))
+    data = [factor for factor in factors if factor is not varying[0]]
+    return _Linear(
+        varying[0].text, Node("product", term.column, "", (number(1, term.column), *data))
+    )
 
 
 class CalculusOverRows:
     """As `Calculus`, for a tree that has totals."""
 
     def __init__(self, root: Node, variables: tuple[str, ...]) -> None:
-        self._root, self._variables = root, variables
+        self._root = root
+        self._variables = variables
         quantities = _Quantities(variables)
         self._outer = Calculus(quantities.lifted(root), tuple(quantities.names))
         self._totals = quantities.totals
-        self._last: tuple[bytes, Array, list[Any]] = b"", np.zeros(0), []
+        self._last = _Point(b"", np.zeros(0), [])  # The gradient usually follows f at one point.
 
     def __reduce__(self) -> tuple[Any, ...]:
         return CalculusOverRows, (self._root, self._variables)
 
-    def _at(self, x: ArrayLike) -> tuple[Array, list[Any]]:
-        """Every quantity, and each total's inputs. The gradient usually follows f at one point."""
-        point, last = np.asarray(x, float).ravel(), self._last
-        if point.size != len(self._variables):
-            raise ValueError(
-                f"x has {point.size} numbers, but the variables are {', '.join(self._variables)}"
-            )
-        if point.tobytes() != last[0]:
-            quantities, inputs = np.concatenate([point, np.zeros(len(self._totals))]), []
-            with np.errstate(all="ignore"):
-                for k, total in enumerate(self._totals, point.size):
-                    inputs.append(total.values_at(quantities))
-                    quantities[k] = total.value(inputs[-1])
-            self._last = last = point.tobytes(), quantities, inputs
-        return last[1:]
+    def _at(self, x: ArrayLike) -> _Point:
+        x = np.asarray(x, float).ravel()
+        if x.size != len(self._variables):
+            names = ", ".join(self._variables)
+            raise ValueError(f"x has {x.size} numbers, but the variables are {names}")
+        last = self._last  # Another thread may replace it.
+        if x.tobytes() == last.key:
+            return last
+        point = _Point(x.tobytes(), np.concatenate([x, np.zeros(len(self._totals))]), [])
+        with np.errstate(all="ignore"):
+            for k, total in enumerate(self._totals, x.size):
+                point.arguments.append(total.values_at(point.quantities))
+                point.quantities[k] = total.value(point.arguments[-1])
+        self._last = point
+        return point
 
     def value(self, x: ArrayLike) -> float:
-        return self._outer.value(self._at(x)[0])
+        return self._outer.value(self._at(x).quantities)
 
-    def _backwards(self, quantities: Array, inputs: list[Any]) -> tuple[Array, Array]:
+    def _backwards(self, point: _Point) -> tuple[Array, list[Array]]:
         """The derivative of f by each quantity, through the later ones too; and the totals'."""
-        size, weights = len(self._variables), self._outer.gradient(quantities)
+        size = len(self._variables)
+        weights = self._outer.gradient(point.quantities)
         with np.errstate(all="ignore"):
-            slopes = np.array(
-                [
-                    total.gradient(own, quantities.size)
-                    for total, own in zip(self._totals, inputs, strict=True)
-                ]
-            )
+            pairs = zip(self._totals, point.arguments, strict=True)
+            slopes = [total.gradient(arguments, weights.size) for total, arguments in pairs]
             for k in reversed(range(len(slopes))):
                 weights += weights[size + k] * slopes[k]
         return weights, slopes
 
     def gradient(self, x: ArrayLike) -> Array:
-        return self._backwards(*self._at(x))[0][: len(self._variables)]
+        weights, _ = self._backwards(self._at(x))
+        return weights[: len(self._variables)]
 
     def hessian(self, x: ArrayLike) -> Array:
-        size, (quantities, inputs) = len(self._variables), self._at(x)
-        weights, slopes = self._backwards(quantities, inputs)
-        jacobian, second = np.eye(quantities.size, size), self._outer.hessian(quantities)
+        size = len(self._variables)
+        point = self._at(x)
+        weights, slopes = self._backwards(point)
+        jacobian = np.eye(weights.size, size)  # Of the quantities, by the variables.
+        second = self._outer.hessian(point.quantities)
         with np.errstate(all="ignore"):
-            for k, (total, own) in enumerate(zip(self._totals, inputs, strict=True)):
+            for k, total in enumerate(self._totals):
                 jacobian[size + k] = slopes[k] @ jacobian
-                second += weights[size + k] * total.hessian(own, quantities.size)
-            found = jacobian.T @ second @ jacobian
-            return np.asarray(found / 2 + found.T / 2)
+                second += weights[size + k] * total.hessian(point.arguments[k], weights.size)
+            hessian = jacobian.T @ second @ jacobian
+            return np.asarray(hessian / 2 + hessian.T / 2)
 
     def batch(self) -> Batch:
         return Calculus(rows.written_out(self._root, "a map or a picture"), self._variables).batch()

@@ -15,8 +15,9 @@ import sympy
 from sympy.printing.precedence import PRECEDENCE
 from sympy.printing.str import StrPrinter
 
+from ..constants import check_exponent
 from ..limits import FormulaError
-from ..tree import Node, check_exponent, render
+from ..tree import Node, render
 from ..vocabulary import internal_name
 
 Expr = Any  # SymPy has no type annotations.
@@ -69,20 +70,34 @@ def _inert(name: str) -> Any:
 
 @cache
 def _derivative_of(name: str) -> tuple[Expr, Expr]:
+    """A dummy argument u, and the derivative in terms of it."""
     u = sympy.Dummy("u")
-    if name == "tanh":  # SymPy's 1 − tanh² is all cancellation for a large u.
-        return u, _inert("sech")(u) ** 2
-    if name == "erf":
-        return u, 2 / _inert("sqrt")(sympy.Symbol("pi")) * _inert("exp")(-(u**2))
-    if name in ("sigmoid", "softplus"):
-        sigmoid = _inert("sigmoid")
-        return u, sigmoid(u) * sigmoid(-u) if name == "sigmoid" else sigmoid(u)
-    base = {"log2": 2, "log10": 10}.get(name)
-    derivative = (sympy.log(u, base) if base else getattr(sympy, name)(u)).diff(u)
+    sigmoid = _inert("sigmoid")
+    match name:
+        case "tanh":  # SymPy's 1 − tanh² is all cancellation for a large u.
+            return u, _inert("sech")(u) ** 2
+        case "erf":
+            return u, 2 / _inert("sqrt")(sympy.Symbol("pi")) * _inert("exp")(-(u**2))
+        case "sigmoid":
+            return u, sigmoid(u) * sigmoid(-u)
+        case "softplus":
+            return u, sigmoid(u)
+        case "log1p":
+            return u, 1 / (1 + u)
+        case "expm1":
+            return u, _inert("exp")(u)
+        case "log2" | "log10":
+            function = sympy.log(u, int(name.removeprefix("log")))
+        case _:
+            function = getattr(sympy, name)(u)
+    return u, _with_inert_functions(function.diff(u))
+
+
+def _with_inert_functions(derivative: Expr) -> Expr:
     derivative = derivative.replace(
         lambda part: part.is_Function, lambda call: _inert(type(call).__name__)(*call.args)
     )
-    return u, derivative.replace(
+    return derivative.replace(
         lambda part: part.is_Pow and not part.exp.is_Integer,
         lambda root: _inert("sqrt")(root.base) ** (2 * root.exp),
     )
@@ -165,8 +180,12 @@ def derivatives(expression: Expr, variables: list[Expr]) -> tuple[list[Expr], di
 
     first = partials(expression)
     gradient = [first.get(i, sympy.Integer(0)) for i in range(len(variables))]
-    rows = ((i, sorted(partials(entry).items())) for i, entry in enumerate(gradient))
-    return gradient, {(i, j): entry for i, row in rows for j, entry in row if j >= i}
+    hessian = {}
+    for i, slope in enumerate(gradient):
+        for j, entry in sorted(partials(slope).items()):
+            if j >= i:
+                hessian[i, j] = entry
+    return gradient, hessian
 
 
 def _outer_factors(part: Expr, k: int) -> tuple[Expr, ...]:
@@ -188,13 +207,15 @@ class _Printer(StrPrinter):
         return f"\\sqrt[{root.args[1]}]{{{self._print(root.args[0])}}}"
 
 
-def as_text(expression: Expr, decimals: bool) -> str:
+def as_text(expression: Expr, *, decimals: bool) -> str:
     """In the notation that formulas are typed in. `decimals` writes 21/5 as 4.2."""
-    floats = {
-        number: sympy.Float(number)
-        for number in expression.atoms(sympy.Rational)
-        if max(abs(number.p), number.q) > _LONGEST_PRINTED
-        or (decimals and number.q > 1 and _LONGEST_PRINTED % number.q == 0)
-    }
+
+    def is_shown_as_float(number: Expr) -> bool:
+        is_long = max(abs(number.p), number.q) > _LONGEST_PRINTED
+        is_short_decimal = number.q > 1 and _LONGEST_PRINTED % number.q == 0
+        return bool(is_long or (decimals and is_short_decimal))
+
+    shown = filter(is_shown_as_float, expression.atoms(sympy.Rational))
+    floats = {number: sympy.Float(number) for number in shown}
     text: str = _Printer({"full_prec": False}).doprint(expression.xreplace(floats))
     return text.replace("**", "^").replace("log(", "ln(")

@@ -9,8 +9,8 @@ import numpy as np
 from ...core.batch import Batch
 from ...core.vocabulary import Array
 from ..vocabulary import WITH_NUMPY
-from .evaluator import Program
 from .precise import Precise
+from .program import Program
 
 
 def _whole_power(base: Any, exponent: int) -> Any:
@@ -26,47 +26,52 @@ def _hypot(*terms: Any) -> Any:
 
 
 def compiled_on_arrays(
-    expressions: Sequence[Any], variables: Sequence[Any], tested: bool
+    expressions: Sequence[Any], variables: Sequence[Any], *, tested: bool
 ) -> Callable[..., Any]:
-    space = {"__builtins__": {}, **WITH_NUMPY, "hypot": _hypot, "whole_power": _whole_power}
-    program = Program(expressions, variables, tested, on_arrays=True)
-    exec(compile("\n".join(program.lines), "<formula>", "exec"), space)
-    evaluate: Callable[..., Any] = space["evaluate"]
-    return evaluate
+    program = Program(expressions, variables, tested=tested, on_arrays=True)
+    return program.function({**WITH_NUMPY, "hypot": _hypot, "whole_power": _whole_power})
 
 
 def compile_batch(
     value: Any, gradient: Sequence[Any], hessian: Sequence[Any], variables: Sequence[Any]
 ) -> Batch:
     """A Hessian that has lost nearly all its digits would pass for singular, so it is mended."""
-    value_at, gradient_at = (
-        compiled_on_arrays(own, variables, False) for own in ([value], gradient)
-    )
-    entries_at = [compiled_on_arrays([entry], variables, True) for entry in hessian]
+    value_code = compiled_on_arrays([value], variables, tested=False)
+    gradient_code = compiled_on_arrays(gradient, variables, tested=False)
+    entry_codes = [compiled_on_arrays([entry], variables, tested=True) for entry in hessian]
+
+    def value_at(*x: Array) -> Array:
+        (values,), _ = value_code(*x)
+        return np.broadcast_to(values, x[0].shape)
+
+    def gradient_at(*x: Array) -> Any:
+        entries, _ = gradient_code(*x)
+        return entries
 
     def hessian_at(*x: Array) -> tuple[Array, ...]:
-        return tuple(_mended(*own, variables, x) for own in zip(hessian, entries_at, strict=True))
+        pairs = zip(hessian, entry_codes, strict=True)
+        return tuple(_mended(entry, code, variables, x) for entry, code in pairs)
 
-    return Batch(
-        lambda *x: np.broadcast_to(value_at(*x)[0][0], x[0].shape),
-        lambda *x: gradient_at(*x)[0],
-        hessian_at,
-    )
+    return Batch(value_at, gradient_at, hessian_at)
 
 
 def _mended(
-    entry: Any, entry_at: Callable[..., Any], variables: Sequence[Any], x: Sequence[Array]
+    entry: Any, code: Callable[..., Any], variables: Sequence[Any], x: Sequence[Array]
 ) -> Array:
-    (found,), failed = entry_at(*x)
-    values = np.array(np.broadcast_to(found, x[0].shape), float)
+    (rough,), failed = code(*x)
+    values = np.array(np.broadcast_to(rough, x[0].shape), float)
     lost = np.flatnonzero(reduce(np.logical_or, failed, np.zeros(values.shape, bool)))
-    if lost.size and (used := [k for k, name in enumerate(variables) if entry.has(name)]):
-        # An entry that holds one variable has the same value along a whole row of the grid.
-        places = np.array([x[k][lost] for k in used]).T
-        distinct, first, which = np.unique(places, axis=0, return_index=True, return_inverse=True)
-        exact = [
-            Precise({variables[k]: v for k, v in zip(used, place, strict=True)}).value(entry, rough)
-            for place, rough in zip(distinct.tolist(), values[lost[first]], strict=True)
-        ]
-        values[lost] = np.array(exact)[which.ravel()]
+    if not lost.size:
+        return values
+    used = {name: along for name, along in zip(variables, x, strict=True) if entry.has(name)}
+    if not used:
+        return values
+    # An entry that holds one variable has the same value along a whole row of the grid.
+    places = np.array([along[lost] for along in used.values()]).T
+    distinct, first, which = np.unique(places, axis=0, return_index=True, return_inverse=True)
+    exact = []
+    for place, otherwise in zip(distinct.tolist(), values[lost[first]], strict=True):
+        point = dict(zip(used, place, strict=True))
+        exact.append(Precise(point).value(entry, otherwise))
+    values[lost] = np.array(exact)[which.ravel()]
     return values

@@ -43,4 +43,4 @@ class Hazards:
             return 0 if 0 in signs else (-1) ** signs.count(-1)
         if part.is_Add:
             return signs[0] if len(set(signs)) == 1 else 0
-        return int(type(part).__name__ in _POSITIVE)
+        return 1 if type(part).__name__ in _POSITIVE else 0

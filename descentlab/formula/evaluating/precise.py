@@ -53,19 +53,21 @@ class Precise:
         if part.is_Rational:
             return mp.mpf(part.p) / part.q
         if part.is_Symbol:
-            return mp.mpf(self._point[part]) if part in self._point else +getattr(mp, part.name)
+            return mp.mpf(self._point[part] if part in self._point else getattr(mp, part.name))
         if part.is_Add:
             return mp.fsum(arguments)
         if part.is_Mul:
             return mp.fprod(arguments)
         if part.is_Pow:
             return arguments[0] ** int(part.exp)
-        name, u = type(part).__name__, arguments[0]
+        name = type(part).__name__
+        u = arguments[0]
         if name == "OddRoot":
             return mp.sign(u) * mp.root(abs(u), int(arguments[1]))
         if name == "log2":
             return mp.log(u, 2)
-        if name not in ("log", "log10", "sqrt") and mp.mag(arguments[-1]) > _LARGEST_ARGUMENT:
+        takes_any_size = name in ("log", "log10", "log1p", "sqrt")
+        if not takes_any_size and mp.mag(arguments[-1]) > _LARGEST_ARGUMENT:
             raise _Unusable
         if name == "softplus":
             return mp.log1p(mp.exp(u))
@@ -73,13 +75,15 @@ class Precise:
 
 
 def _bits_lost(part: Any, value: Any, arguments: list[Any], mp: Any) -> float:
-    if not (part.is_Add or type(part).__name__ in CROSSING_ZERO) or not any(arguments):
+    can_cancel = part.is_Add or type(part).__name__ in CROSSING_ZERO
+    if not (can_cancel and any(arguments)):
         return 0.0
     if not value:
         return math.inf
     if not part.is_Add and abs(value) >= 1:
         return 0.0
-    return float(max(0, min(max(map(mp.mag, arguments)) - mp.mag(value), _PRECISIONS[-1])))
+    shrinkage = max(map(mp.mag, arguments)) - mp.mag(value)
+    return float(min(max(shrinkage, 0), _PRECISIONS[-1]))
 
 
 def _context(bits: int) -> Any:

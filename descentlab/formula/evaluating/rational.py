@@ -10,7 +10,8 @@ import sympy
 from ...core.problem import ExactFunctions
 from ...wording import as_fraction
 from ..differentiating import symbolic
-from ..tree import Node, walk
+from ..exact import fraction_tree
+from ..tree import Node, walk, with_children
 
 _MAX_VARIABLES = 6  # The working shows no larger matrix.
 _MAX_NODES = 1_000
@@ -31,16 +32,15 @@ def compile_exact(root: Node, variables: tuple[str, ...]) -> ExactFunctions | No
 
 def _with_quotients(node: Node) -> Node:
     """A parameter that was given as 1/3 has become 0.3333333333333333."""
-    if node.kind != "number" or (exact := as_fraction(float(node.text))) is None:
-        return node._replace(children=tuple(map(_with_quotients, node.children)))
-    top, bottom = (node._replace(text=str(part)) for part in exact.as_integer_ratio())
-    return Node("product", node.column, "", (top, Node("reciprocal", node.column, "", (bottom,))))
+    exact = as_fraction(float(node.text)) if node.kind == "number" else None
+    if exact is None:
+        return with_children(node, map(_with_quotients, node.children))
+    return fraction_tree(exact, node.column)
 
 
 def _values(symbols: Any, value: Any, gradient: Any, upper: Any, x: Any) -> tuple[Any, Any, Any]:
-    point = {
-        name: sympy.Rational(*v.as_integer_ratio()) for name, v in zip(symbols, x, strict=True)
-    }
+    rationals = [sympy.Rational(*entry.as_integer_ratio()) for entry in x]
+    point = dict(zip(symbols, rationals, strict=True))
 
     def at(expression: Any) -> Fraction:
         if not (found := expression.xreplace(point)).is_Rational:

@@ -1,166 +1,219 @@
 """Which names of a parsed formula are its variables, and which of those is a vector."""
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 
-from ..limits import MAX_VARIABLES, FormulaError, ambiguous, how_to_set
+from ..limits import FormulaError, ambiguous, how_to_set, require_few_variables
 from ..reading.names import natural_order, stem_of
-from ..reading.notation import SIZES
-from ..reading.parameters import Parameters
-from ..tree import Node, walk
+from ..reading.parameters import SIZES, Parameters
+from ..tree import SERIES, Node, walk, with_children
 from .expansion import Expansion
+
+_MAX_GUESSED_LENGTHS = 4
 
 
 class Roles:
     """The part that each name plays. `declared` are the header's names, if it has any."""
 
     def __init__(self, root: Node, declared: Sequence[str], parameters: Parameters) -> None:
-        self.root, self.parameters = root, parameters
-        self.declared = [name for name in declared if name not in parameters]
-        self.nodes = list(walk(root))
-        series = [node for node in self.nodes if node.kind in ("∑", "∏")]
-        in_limits = {n.text for s in series for limit in s.children[1:] for n in walk(limit)}
-        in_limits |= {"d", "n"} if series else set()
-        roots = (node for node in self.nodes if node.kind == "root")
-        in_limits |= {part.text for root in roots for part in walk(root.children[1])}
-        self.sizes = in_limits & set(SIZES) - set(self.declared) - parameters.keys()
-        self._taken = {node.text for node in series} | self.sizes | parameters.keys()
-        self.vector, self._in_matrix_form = self._subscripted(), False
-        if any(map(self._needs_vectors, self.nodes)):
+        self._root = root
+        self._nodes = list(walk(root))
+        self._parameters = parameters
+        self._declared = [name for name in declared if name not in parameters]
+        self._sizes = self._size_names()  # They stand for the vector's length.
+        indices = {series.text for series in self._of_kind(*SERIES)}
+        self._taken = indices | self._sizes | parameters.keys()
+        self._vector = self._subscripted_name()  # Or "", if there is none.
+        self._is_matrix_form = False  # The vector is used whole.
+        if any(map(self._needs_vectors, self._nodes)):
             self._choose_vector()
 
-    def _unset(
-        self, nodes: Collection[Node] | Iterator[Node], kind: str = "variable"
-    ) -> list[Node]:
-        arrays = {name for name, value in self.parameters.items() if value.size > 1}
+    def _of_kind(self, *kinds: str) -> list[Node]:
+        return [node for node in self._nodes if node.kind in kinds]
+
+    def _size_names(self) -> set[str]:
+        """d and n beside any sum; N and D too in a limit or in the degree of a root."""
+        series = self._of_kind(*SERIES)
+        counts = [limit for node in series for limit in node.children[1:]]
+        counts += [root.children[1] for root in self._of_kind("root")]
+        names = {node.text for count in counts for node in walk(count)}
+        if series:
+            names |= {"d", "n"}
+        return names.intersection(SIZES).difference(self._declared, self._parameters)
+
+    def _unset(self, nodes: Iterable[Node], kind: str = "variable") -> list[Node]:
+        """Those of that kind which are no index, size, parameter or entry of one."""
         return [
             node
             for node in nodes
             if node.kind == kind
             and node.text not in self._taken
-            and stem_of(node.text) not in arrays
+            and not self._parameters.is_array(stem_of(node.text))
         ]
 
-    def _subscripted(self) -> str:
-        """The name whose entries the formula uses, preferring the header's."""
-        indexed = [node.text for node in self._unset(self.nodes, "entry")]
-        plain = {node.text for node in self._unset(self.nodes)} - set(self.declared)
-        stems = {*indexed, *(stem_of(name) for name in plain if name[-1].isdigit())}
-        named = [name for name in self.declared if name in stems]
-        return next(iter(named or sorted(indexed, key=lambda name: name != "x")), "")
+    def _subscripted_name(self) -> str:
+        """The name whose entries the formula uses: the header's, or else x, or else the first."""
+        indexed = [node.text for node in self._unset(self._nodes, "entry")]
+        undeclared = {node.text for node in self._unset(self._nodes)} - set(self._declared)
+        numbered = [stem_of(name) for name in undeclared if name[-1].isdigit()]
+        if in_header := [name for name in self._declared if name in (*indexed, *numbered)]:
+            return in_header[0]
+        if "x" in indexed:
+            return "x"
+        return indexed[0] if indexed else ""
 
     def _needs_vectors(self, node: Node) -> bool:
-        if node.kind == "variable" and node.text in self.parameters:
-            return self.parameters[node.text].size > 1
+        if node.kind == "variable":
+            return self._parameters.is_array(node.text)
         return node.kind in ("transpose", "norm", "matrix")
 
     def _choose_vector(self) -> None:
-        whole = [node for node in self._unset(_outside_matrices(self.root)) if node.text.isalpha()]
-        in_matrices = {node.text for node in self._unset(self.nodes) if node not in whole}
-        marked = [node.children[0] for node in self.nodes if node.kind in ("transpose", "norm")]
-        inside = {part.text for node in marked for part in walk(node)}
+        outside = self._unset(_outside_matrices(self._root))
+        whole = [node for node in outside if node.text.isalpha()]
+        self._vector = self._vector or self._likeliest_vector(whole)
+        self._is_matrix_form = any(node.text == self._vector for node in whole)
+        others = [node for node in whole if node.text != self._vector]
+        if others and self._is_matrix_form and not self._declared:
+            name = others[0].text
+            raise FormulaError(
+                f"{name} is not set; {how_to_set(name)}, or name it as a variable in a header. "
+                "Derivations with symbolic matrices are not supported",
+                others[0].column,
+            )
 
-        products = (node for node in self.nodes if node.kind == "product")
-        beside = [f for p in products if any(map(self._needs_vectors, walk(p))) for f in p.children]
-        beside += [factor.children[0] for factor in beside if factor.kind == "dotted"]
+    def _likeliest_vector(self, whole: list[Node]) -> str:
+        """x before others; then one that is transposed or in a norm; then one beside an array."""
+        numbers = {node.text for node in self._unset(self._nodes) if node not in whole}
+        marked = [node.children[0] for node in self._of_kind("transpose", "norm")]
+        within_marked = {part.text for node in marked for part in walk(node)}
+        beside_arrays = self._factors_beside_arrays()
 
-        def rank(node: Node) -> tuple[bool, ...]:
-            return node.text == "x", node in marked, node.text in inside, node in beside
+        def evidence(node: Node) -> tuple[bool, bool, bool]:
+            return node in marked, node.text in within_marked, node in beside_arrays
 
-        candidates = [n for n in whole if n.text not in in_matrices and any(rank(n)[1:])]
-        if candidates and not self.vector:
-            self.vector = max(candidates, key=rank).text
-        self._in_matrix_form = any(node.text == self.vector for node in whole)
-        for node in whole if self._in_matrix_form and not self.declared else ():
-            if node.text != self.vector:
-                remedy = f"{how_to_set(node.text)}, or name it as a variable in a header"
-                remedy += ". Derivations with symbolic matrices are not supported"
-                raise FormulaError(f"{node.text} is not set; {remedy}", node.column)
+        candidates = [node for node in whole if node.text not in numbers and any(evidence(node))]
+        if not candidates:
+            return ""
+        return max(candidates, key=lambda node: (node.text == "x", evidence(node))).text
+
+    def _factors_beside_arrays(self) -> list[Node]:
+        factors: list[Node] = []
+        for product in self._of_kind("product"):
+            if any(map(self._needs_vectors, walk(product))):
+                factors += product.children
+        return factors + [factor.children[0] for factor in factors if factor.kind == "dotted"]
 
     def written_out(self, start: int | None, space: int | None) -> tuple[Node, tuple[str, ...]]:
         """The scalar tree and its variables, given the lengths of the start and of any Rᵏ."""
-        others = len(set(self.declared) - {self.vector}) if self.vector else 0
-        given = [int(self.parameters[n].item()) for n in SIZES if self._is_count(n)]
-        lengths: list[int | None] = [max(start - others, 1) if start else space]
-        if given and (not start or not self._in_matrix_form):
-            lengths = [given[0]]
-        elif not lengths[0] and self._in_matrix_form:  # The shapes that it meets may settle it.
-            shapes = [value.shape for value in self.parameters.values() if value.size > 1]
-            matrices = (node for node in self.nodes if node.kind == "matrix")
-            shapes += [(len(node.children), len(node.children[0].children)) for node in matrices]
-            lengths = [*dict.fromkeys(n for shape in shapes for n in shape[::-1] if n > 1)][:4]
-            lengths = [*lengths, 1] if lengths else [None]
         errors = []
-        for length in lengths:
+        for length in self._likely_lengths(start, space):
             try:
-                _require_few(length if self.vector and length else 0)
-                expansion = Expansion(self.parameters, self.vector, length, self.sizes)
-                tree = expansion.formula(self.root)
+                if self._vector and length:
+                    require_few_variables(length)
+                expansion = Expansion(self._parameters, self._vector, length, self._sizes)
+                tree = expansion.formula(self._root)
                 self._refuse_two_lengths(expansion)
                 return self._with_variables(tree, expansion, start, space)
             except FormulaError as error:
                 errors.append(error)
         raise errors[0]
 
-    def _is_count(self, name: str) -> bool:
-        value = self.parameters.get(name)
-        return value is not None and value.size == 1 and value.item() >= 1 and not value.item() % 1
+    def _likely_lengths(self, start: int | None, space: int | None) -> Sequence[int | None]:
+        """Of the vector. In a matrix form with a start, a value for n is not about that."""
+        stated = self._parameters.stated_size()
+        if stated and not (start and self._is_matrix_form):
+            return [stated]
+        if start:
+            others = set(self._declared) - {self._vector} if self._vector else set()
+            return [max(start - len(others), 1)]
+        if space or not self._is_matrix_form:
+            return [space]
+        return self._lengths_of_arrays() or [None]
+
+    def _lengths_of_arrays(self) -> list[int]:
+        """The shapes that the vector meets may settle its length. Last, it may be a number."""
+        shapes = [value.shape for value in self._parameters.values()]
+        for matrix in self._of_kind("matrix"):
+            shapes.append((len(matrix.children), len(matrix.children[0].children)))
+        lengths = [length for shape in shapes for length in reversed(shape) if length > 1]
+        distinct = list(dict.fromkeys(lengths))[:_MAX_GUESSED_LENGTHS]
+        return [*distinct, 1] if distinct else []
 
     def _refuse_two_lengths(self, expansion: Expansion) -> None:
         """In a fit to data, a sum to n means the data's length, and not the start's."""
-        if not expansion.uses_length or self._unset(self.nodes, "entry"):
+        sizes = [node.text for node in self._nodes if node.text in self._sizes]
+        limits = [part for node in self._of_kind(*SERIES) for part in walk(node.children[2])]
+        is_in_limit = any(part.kind == "size" or part.text in sizes for part in limits)
+        is_open_ended = is_in_limit or sizes
+        has_indexed_variable = bool(self._unset(self._nodes, "entry"))
+        if has_indexed_variable or not (expansion.uses_length and is_open_ended):
             return
-        for node in self.nodes:
-            data = self.parameters.get(node.text) if node.kind == "entry" else None
-            if data is not None and self._is_open_ended() and len(data) != expansion.length:
-                readings = f"{expansion.length}, the start's length", f"{len(data)}, {node.text}'s"
+        for entry in self._of_kind("entry"):
+            data = self._parameters.get(entry.text)
+            if data is not None and len(data) != expansion.length:
+                of_start = f"{expansion.length}, the start's length"
+                of_data = f"{len(data)}, {entry.text}'s"
+                what = "the upper limit"
                 remedy = "write the limit, or give it with --let"
-                raise ambiguous("the upper limit", *readings, node.column, remedy)
-
-    def _is_open_ended(self) -> bool:
-        return any(node.kind == "size" or node.text in self.sizes for node in self.nodes)
+                if sizes and not is_in_limit:
+                    what = sizes[0]
+                    remedy = f"{how_to_set(what)}, or name it as a variable in a header"
+                raise ambiguous(what, of_start, of_data, entry.column, remedy)
 
     def _with_variables(
         self, tree: Node, expansion: Expansion, start: int | None, space: int | None
     ) -> tuple[Node, tuple[str, ...]]:
         used = {node.text for node in walk(tree) if node.kind == "variable"}
-        used.discard(self.parameters.free or "")
-        _require_few(len(used))
-        vector, length = self.vector, expansion.length
-        if expansion.uses_whole_vector and length == 1 and not self._subscripted():
-            return _renamed(tree, f"{vector}1", vector), tuple(self.declared or [vector])
-        if not used and any(node.kind in ("∑", "∏") for node in self.nodes):
+        used -= {self._parameters.free}
+        require_few_variables(len(used))
+        vector = self._vector
+        is_one_number = expansion.uses_whole_vector and expansion.length == 1
+        if is_one_number and not self._subscripted_name():
+            return _renamed(tree, f"{vector}1", vector), tuple(self._declared or [vector])
+        if not used and self._of_kind(*SERIES):
             raise FormulaError("the sum has no terms that hold a variable; check its limits")
-        groups = {name: [name] for name in self.declared}
-        for stem in filter(None, dict.fromkeys([*self.declared, vector])):
-            entries = {name for name in used - groups.keys() if stem_of(name) == stem != name}
-            if entries:
-                whole = stem == vector and (expansion.uses_length or space)
-                fits = start == len(used | set(self.declared) - {stem})
-                groups[stem] = _entries(stem, entries, length if whole else 0, fits)
-        names = [name for group in groups.values() for name in group]
-        for stray in sorted(used - set(names)) if self.declared else ():
-            column = next(node.column for node in walk(tree) if node.text == stray)
-            cause = f"{stray} is not among the header's variables: {', '.join(self.declared)}"
-            raise FormulaError(f"{cause}. Add it there, or {how_to_set(stem_of(stray))}", column)
-        variables = names if self.declared else sorted({*names, *used}, key=natural_order)
-        _require_few(len(variables))
+        whole_length = expansion.length if expansion.uses_length or space else None
+        variables = self._header_and_vector(used, whole_length, start)
+        if self._declared:
+            self._refuse_strays(used.difference(variables), tree)
+        else:
+            variables = sorted(used.union(variables), key=natural_order)
+        require_few_variables(len(variables))
         return tree, tuple(variables)
 
+    def _header_and_vector(
+        self, used: set[str], whole_length: int | None, start: int | None
+    ) -> list[str]:
+        """The header's names in order, with each vector among them as its entries."""
+        stems = list(self._declared)
+        if self._vector and self._vector not in stems:
+            stems.append(self._vector)
+        variables = []
+        for stem in stems:
+            entries = [name for name in used - set(stems) if stem_of(name) == stem]
+            numbers = sorted(int(name.removeprefix(stem)) for name in entries)
+            if not numbers:
+                if stem in self._declared:
+                    variables.append(stem)
+                continue
+            if start != len(used | (set(self._declared) - {stem})):
+                numbers = _without_gaps(numbers, whole_length if stem == self._vector else None)
+            variables += [f"{stem}{number}" for number in numbers]
+        return variables
 
-def _entries(stem: str, used: set[str], length: int | None, exactly: bool) -> list[str]:
-    """A vector's variables: from x1, or x0 if that is used, with none left out."""
-    numbers = sorted(int(name.removeprefix(stem)) for name in used)
-    if not exactly:
-        first = min(numbers[0], 1)
-        last = max(numbers[-1], first + (length or 0) - 1)
-        _require_few(last - first + 1)
-        numbers = list(range(first, last + 1))
-    return [f"{stem}{number}" for number in numbers]
+    def _refuse_strays(self, strays: set[str], tree: Node) -> None:
+        if strays:
+            stray = min(strays)
+            column = next(node.column for node in walk(tree) if node.text == stray)
+            cause = f"{stray} is not among the header's variables: {', '.join(self._declared)}"
+            raise FormulaError(f"{cause}. Add it there, or {how_to_set(stem_of(stray))}", column)
 
 
-def _require_few(count: int) -> None:
-    if count > MAX_VARIABLES:
-        raise FormulaError(f"{count} variables are more than the limit of {MAX_VARIABLES}")
+def _without_gaps(subscripts: list[int], length: int | None) -> list[int]:
+    """From 1, or from 0 if that is used, to the last that is used or to the vector's length."""
+    first = min(subscripts[0], 1)
+    count = max(subscripts[-1] - first + 1, length or 0)
+    require_few_variables(count)
+    return list(range(first, first + count))
 
 
 def _outside_matrices(node: Node) -> Iterator[Node]:
@@ -173,4 +226,4 @@ def _outside_matrices(node: Node) -> Iterator[Node]:
 def _renamed(node: Node, old: str, new: str) -> Node:
     if node.kind == "variable" and node.text == old:
         return node._replace(text=new)
-    return node._replace(children=tuple(_renamed(child, old, new) for child in node.children))
+    return with_children(node, (_renamed(child, old, new) for child in node.children))

@@ -5,60 +5,90 @@ from collections.abc import Callable
 
 _BRACKETS = ("()", "[]", "{}")
 _TRANSPOSE = re.compile(
-    r"(?:\^\s*\{?\s*(?:\\(?:mathsf|mathrm|rm)\s*)?\{?(?:T|t|⊤|\\top|\\intercal)[\s}]*|['′’ᵀ⊤]|\.T)$"
+    r"""(?: \^ \s* \{? \s* (?: \\(?:mathsf|mathrm|rm) \s* )?  # A power, perhaps in a font,
+            \{? (?: T | t | ⊤ | \\top | \\intercal ) [\s}]*
+          | ['′’ᵀ⊤]                                          # or a mark,
+          | \.T                                              # or NumPy's attribute.
+        )$""",
+    re.VERBOSE,
 )
 _ENVIRONMENT = re.compile(
-    r"\\begin\{(?:[pbB]?matrix|smallmatrix|array\}\{[lcr]+)\}(.*)\\end\{\w+\}", re.DOTALL
+    r"\\begin\{(?:[pbB]?matrix|smallmatrix|array\}\{[lcr]+)\}(?P<body>.*)\\end\{\w+\}", re.DOTALL
 )
 _DECORATION = re.compile(
-    r"\$|\\(?:left|right|[Bb]igg?[lr]?|q?quad)(?![a-z])|(?<!\\)\\[,;:! ()\[\]]"
+    r"""\$
+      | \\(?: left | right | [Bb]igg?[lr]? | q?quad ) (?![a-z])
+      | (?<!\\) \\[,;:! ()\[\]]  # A space, or the edge of a display. Not after a row's end.
+    """,
+    re.VERBOSE,
 )
-_FRACTION = re.compile(r"\\[dt]?frac\s*(?:\{\s*([^{}]*?)\s*\}|(\d))\s*(?:\{\s*([^{}]*?)\s*\}|(\d))")
+_FRACTION_PART = r"\s*(?:\{\s*([^{}]*?)\s*\}|(\d))"
+_FRACTION = re.compile(rf"\\[dt]?frac{_FRACTION_PART}{_FRACTION_PART}")
 _JOINED_GROUPS = r"\((?:[^(),;]|\([^()]*\))*\)\s*[-+*/^]"  # As in (1 + 2)/(3 + 4).
-_MAX_NESTING = 8
+_BETWEEN_INNER_BRACKETS = r"[\])}]\s*[,;]?\s*[\[({]"
+_SURE_ROW_END = r"\\\\|[\])]\s*,?\s*[\[(]"
+_ROW_END = r"\s*;\s*|(?<![,\s])[ \t\r]*\n\s*"  # A line that ends in a comma goes on.
+_DECIMAL_COMMAS = r"\d,\d+[ \t]+[-+]?\d+,\d"  # As in 1,5 2,5.
+_DECIMAL_COMMAS_BY_LINE = r"\d,\d+\s+[-+]?\d+,\d"  # For a matrix, those are its rows.
+_MAX_WRAPPERS = 8
 
 
 def vector(text: str, number: Callable[[str], float]) -> list[float]:
     """A row or a column, with any brackets or transpose."""
-    found = rows(text, number)
-    if len(found) > 1 and max(map(len, found)) > 1:
+    table = rows(text, number)
+    if len(table) > 1 and max(map(len, table)) > 1:
         if ";" in text and "," in text:
             raise ValueError(f"{text!r:.60} mixes commas and semicolons; decimals take a point")
-        if re.search(r"\\\\|[\])]\s*,?\s*[\[(]", text):
+        if re.search(_DECIMAL_COMMAS_BY_LINE, text):
+            raise ValueError(f"the commas in {text!r:.60} could be decimal marks or separators")
+        if re.search(_SURE_ROW_END, text):
             raise ValueError(f"{text!r:.60} is a matrix, not a vector")
-    return [entry for row in found for entry in row]
+    return [entry for row in table for entry in row]
 
 
 def rows(text: str, number: Callable[[str], float]) -> list[list[float]]:
-    """Rows split by semicolons, inner brackets or LaTeX's line ends. They may be ragged."""
-    inner = _FRACTION.sub(_plain_fraction, _DECORATION.sub(" ", text.replace("−", "-"))).strip()
-    transposed = False
-    for _ in range(_MAX_NESTING):
-        if found := _TRANSPOSE.search(inner):
-            inner, transposed = inner[: found.start()], not transposed
-        elif found := _ENVIRONMENT.fullmatch(inner):
-            inner = found[1].replace("\\\\", ";").replace("&", ",").replace("\n", " ")
-        elif inner[:1] + inner[-1:] in _BRACKETS and not re.match(_JOINED_GROUPS, inner):
-            inner = re.sub(r"[\])}]\s*[,;]?\s*[\[({]", ";", inner[1:-1])
-        inner = inner.strip()
-    if ";" not in inner and re.search(r"\d,\d+\s+[-+]?\d+,\d", inner):
+    """Rows split by semicolons, inner brackets, new lines or LaTeX's. They may be ragged."""
+    plain = _DECORATION.sub(" ", text.replace("−", "-"))
+    inner, is_transposed = _unwrapped(_FRACTION.sub(_plain_fraction, plain).strip())
+    if ";" not in inner and re.search(_DECIMAL_COMMAS, inner):
         raise ValueError(f"the commas in {text!r:.60} could be decimal marks or separators")
-    lines = re.split(r"\s*;\s*", inner.removesuffix(",").removesuffix(";").strip())
-    entries = [_entries(line) for line in lines]
-    if not all(all(line) for line in entries):
+    inner = inner.removesuffix(",").removesuffix(";").strip()
+    entries = [_entries(row) for row in re.split(r"\s*;\s*", inner)]
+    by_lines = [_entries(row) for row in re.split(_ROW_END, inner)]
+    # Lines of different lengths are one long row that was folded. So are any in inner brackets.
+    has_inner_brackets = re.search(_SURE_ROW_END, text)
+    if len(set(map(len, by_lines))) == 1 and not has_inner_brackets:
+        entries = by_lines
+    if any("" in line for line in entries):
         raise ValueError(f"{text!r:.60} lacks a number")
     table = [[number(entry) for entry in line] for line in entries]
-    if transposed and len(set(map(len, table))) == 1:
+    if is_transposed and len(set(map(len, table))) == 1:
         return [list(column) for column in zip(*table, strict=True)]
     return table
+
+
+def _unwrapped(text: str) -> tuple[str, bool]:
+    """The entries with ; between their rows, and whether they are transposed."""
+    is_transposed = False
+    for _ in range(_MAX_WRAPPERS):
+        if mark := _TRANSPOSE.search(text):
+            text = text[: mark.start()]
+            is_transposed = not is_transposed
+        elif environment := _ENVIRONMENT.fullmatch(text):
+            text = environment["body"].replace("\\\\", ";").replace("&", ",").replace("\n", " ")
+        elif text[:1] + text[-1:] in _BRACKETS and not re.match(_JOINED_GROUPS, text):
+            text = re.sub(_BETWEEN_INNER_BRACKETS, ";", text[1:-1])
+        text = text.strip()
+    return text, is_transposed
 
 
 def _entries(line: str) -> list[str]:
     """Split at commas and spaces, but not inside brackets or round an operator, as in 1 + pi."""
     line = re.sub(r"\s+([-+])\s+|\s*([*/^])\s*", r"\1\2", line)
-    entries, depth = [""], 0
+    entries = [""]
+    depth = 0
     for piece in re.split(r"(\s*,\s*|\s+)", line):
-        is_gap = piece and not piece.strip(", \t\n")
+        is_gap = piece and not piece.strip(", \t\r\n")
         if is_gap and depth <= 0:
             entries.append("")
         else:
@@ -67,5 +97,6 @@ def _entries(line: str) -> list[str]:
     return entries
 
 
-def _plain_fraction(found: re.Match[str]) -> str:
-    return f"{found[1] or found[2]}/{found[3] or found[4]}"
+def _plain_fraction(match: re.Match[str]) -> str:
+    braced_top, bare_top, braced_bottom, bare_bottom = match.groups()
+    return f"{braced_top or bare_top}/{braced_bottom or bare_bottom}"

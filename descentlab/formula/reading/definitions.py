@@ -1,53 +1,64 @@
 """Parameters that are defined after the function, as in "…, where k = 3 and m = 1/2"."""
 
 import re
-from itertools import accumulate, pairwise
+from typing import NamedTuple
 
 from ..limits import FormulaError
 from .parameters import Parameters
-from .source import Source
+from .source import Source, bracket_depths
 
 _WORD = r"\b(?i:where|with|and|for|when|given)\b"
 _SEPARATOR = rf"(?:[,;\n]|\s\s|{_WORD})(?:[\s,;:]|{_WORD})*"
 _NAME = r"[^\W\d_]+(?:_?\d+|_\{\d+\}|_[^\W\d_]+)?"
-_DEFINITION = rf"((?:{_NAME}\s*:?=\s*)+)(.+)"
-_BRACKETED = rf"\s\(\s*({_NAME}\s*=[^()]*)\)\s*\.?\s*$"
+_DEFINITION = rf"(?s)(?P<names>(?:{_NAME}\s*:?=\s*)+)(?P<value>.+)"  # a = b = 1
+_IN_BRACKETS = rf"\s\(\s*({_NAME}\s*=[^()]*)\)\s*\.?\s*$"  # … (a = 2, b = 3)
+_WORD_IN_BRACES = rf"\{{\s*({_WORD}:?)\s*\}}"  # What is left of \text{ where }.
+
+
+class Clause(NamedTuple):
+    """A part of the text that follows a separator."""
+
+    separator: int  # Where that starts.
+    start: int
+    end: int
 
 
 def without_definitions(source: Source, parameters: Parameters) -> Source:
     """Each goes to `parameters`, unless the caller has given that name a value."""
-    source = source.replace(_BRACKETED, ", ", 1).replace(rf"\{{\s*({_WORD}:?)\s*\}}", " ", 1, " ")
-    cuts = _separators(source.text)
-    defined = set[str]()
-    for (start, after), (end, _) in reversed(list(pairwise([*cuts, (len(source.text), 0)]))):
-        found = re.fullmatch(_DEFINITION, source.text[after:end], re.DOTALL)
-        if not (found and source.text[:start].strip()):
+    source = source.replace(_IN_BRACKETS, ", ", 1).replace(_WORD_IN_BRACES, " ", 1, " ")
+    defined: set[str] = set()
+    for clause in reversed(clauses(source.text)):  # So that a cut moves no earlier one.
+        definition = re.fullmatch(_DEFINITION, source.text[clause.start : clause.end])
+        follows_function = bool(source.text[: clause.separator].strip())
+        if not (definition and follows_function):
             continue
-        names, value = re.findall(_NAME, found[1]), _as_typed(found[2])
+        value = _as_typed(definition["value"])
         if not parameters.is_value(value):
             continue
-        for name in names:
-            try:
+        try:
+            for name in re.findall(_NAME, definition["names"]):
                 if name in defined:
                     raise FormulaError(f"{name} is given two values")
                 parameters.add_default(name, value)
-            except FormulaError as error:
-                raise FormulaError(error.cause, source.column_at(after)) from None
-            defined.add(name)
-        source = source.part(0, start).joined(source.part(end))
+                defined.add(name)
+        except FormulaError as error:
+            raise FormulaError(error.cause, source.column_at(clause.start)) from None
+        source = source.without(clause.separator, clause.end)
     return source
 
 
-def _separators(text: str) -> list[tuple[int, int]]:
-    """Those outside any bracket. Mere space is one only before another definition."""
-    marked = text.replace("\\begin", "(    ?").replace("\\end", "?  )")
-    depths = list(accumulate((char in "([{") - (char in ")]}") for char in marked))
-    return [
-        found.span()
-        for found in re.finditer(_SEPARATOR, text)
-        if not depths[found.start()]
-        and (found[0].strip() or re.match(rf"{_NAME}\s*:?=", text[found.end() :]))
-    ]
+def clauses(text: str) -> list[Clause]:
+    """Separators count outside brackets. Mere space is one only before another definition."""
+    same_length = text.replace("\\begin", "(    ?").replace("\\end", "?  )")
+    depths = bracket_depths(same_length)
+    separators = []
+    for match in re.finditer(_SEPARATOR, text):
+        is_clear = match[0].strip() or re.match(rf"{_NAME}\s*:?=", text[match.end() :])
+        if is_clear and depths[match.start()] == 0:
+            separators.append(match)
+    ends = [match.start() for match in separators[1:]] + [len(text)]
+    pairs = zip(separators, ends, strict=False)
+    return [Clause(match.start(), match.end(), end) for match, end in pairs]
 
 
 def _as_typed(value: str) -> str:

@@ -1,6 +1,7 @@
 """The part before the equals sign, such as f(x, y) or f(x_1, ..., x_n)."""
 
 import re
+from collections.abc import Collection
 
 from ..limits import FormulaError
 from .names import kind_of, stem_of
@@ -9,34 +10,55 @@ from .tokens import Token
 _NOT_AN_EQUATION = (
     "'=' may only follow a header, as in f(x, y) = x + y; give a function, not an equation"
 )
-_SHAPE = re.compile(r"word( \( word( [,;] word)* \))?")
+_KINDS_OF_HEADER = re.compile(r"word( \( word( [,;] word)* \))?")  # z, or f(x, y; a).
 
 
 def split_header(tokens: list[Token]) -> tuple[list[str], list[Token]]:
     """The names that the header declares, and the tokens after it. Headers may be chained."""
-    depth, start, declared = 0, 0, list[str]()
-    for at, token in enumerate(tokens):
-        depth += (token.kind == "{") - (token.kind == "}")
-        if token.kind == "=" and not depth:  # In braces it gives the start of a sum.
-            header = _without_ellipsis([t for t in tokens[start:at] if t.kind not in "{}"])
-            start = at + 1
-            # In g = g(u, v) the name comes again only to open the next header.
-            reopens = [t.kind for t in tokens[start : start + 2]] == ["word", "("] and any(
-                t.kind == "=" for t in tokens[start:]
-            )
-            rest = tokens[start + reopens :]
-            named_again = len(header) == 1 and any(t.text == header[0].text for t in rest)
-            if named_again or not _SHAPE.fullmatch(" ".join(t.kind for t in header)):
-                raise FormulaError(_NOT_AN_EQUATION, token.column)
-            declared = _names(header[2::2]) or declared
+    declared: list[str] = []
+    start = 0
+    for at in _equals_signs(tokens):
+        unbraced = [token for token in tokens[start:at] if token.kind not in ("{", "}")]
+        header = _without_ellipsis(unbraced)
+        start = at + 1
+        is_header = _KINDS_OF_HEADER.fullmatch(" ".join(token.kind for token in header))
+        if not is_header or _is_on_both_sides(header, tokens[start:]):
+            raise FormulaError(_NOT_AN_EQUATION, tokens[at].column)
+        arguments = [token for token in header[1:] if token.kind == "word"]
+        declared = _names(arguments) or declared
     return declared, tokens[start:]
+
+
+def _equals_signs(tokens: list[Token]) -> list[int]:
+    """Those outside braces. Within them one gives the start of a sum."""
+    places = []
+    depth = 0
+    for at, token in enumerate(tokens):
+        if token.kind == "{":
+            depth += 1
+        elif token.kind == "}":
+            depth -= 1
+        elif token.kind == "=" and depth == 0:
+            places.append(at)
+    return places
+
+
+def _is_on_both_sides(header: list[Token], rest: list[Token]) -> bool:
+    """As x is in x = x^2. In g = g(u, v) = … the name comes again only to open the next header."""
+    kinds = [token.kind for token in rest]
+    if kinds[:2] == ["word", "("] and "=" in kinds:
+        rest = rest[1:]
+    return len(header) == 1 and any(token.text == header[0].text for token in rest)
 
 
 def _without_ellipsis(header: list[Token]) -> list[Token]:
     """f(x_1, ..., x_n) as f(x)."""
-    if len(header) > 4 and header[2].kind == "word" and any(t.kind == "..." for t in header):
-        return [*header[:2], header[2]._replace(text=header[2].text.rstrip("01")), header[-1]]
-    return header
+    if len(header) <= 4 or not any(token.kind == "..." for token in header):
+        return header
+    name, opener, first, *_, closer = header
+    if first.kind != "word":
+        return header
+    return [name, opener, first._replace(text=first.text.rstrip("01")), closer]
 
 
 def _names(tokens: list[Token]) -> list[str]:
@@ -50,8 +72,11 @@ def _names(tokens: list[Token]) -> list[str]:
     return names
 
 
-def vector_of(declared: list[str]) -> str:
-    """x, if the names are x1, x2 and so on."""
-    stem = stem_of(declared[0]) if len(declared) > 1 else ""
-    runs = ([f"{stem}{first + k}" for k in range(len(declared))] for first in (0, 1))
-    return stem if declared in runs else ""
+def vector_of(declared: list[str], given: Collection[str]) -> str:
+    """x, if the names are x1, x2 and so on, or start from x0."""
+    if len(declared) < 2:
+        return ""
+    stem = stem_of(declared[0])
+    first = 0 if declared[0] == f"{stem}0" else 1
+    entries = [f"{stem}{first + k}" for k in range(len(declared))]
+    return stem if declared == entries and stem not in given else ""

@@ -1,16 +1,20 @@
 """A stated domain, such as "x > 0, y > 0" or "-3 <= x <= 3/2"."""
 
 import re
-from collections.abc import Callable
-from itertools import accumulate, pairwise
+from collections.abc import Callable, Iterator
+from itertools import pairwise
 from typing import NamedTuple
 
 from ..limits import FormulaError
 from ..tree import Node
+from .source import bracket_depths
 
 _RELATION = r"(<=|>=|≤|≥|\\[lg]eq?(?:slant)?(?![a-z])|\\[lg]t(?![a-z])|<|(?<![-=|])>)"
+_GREATER = (">", "≥", "\\g")  # How those relations start.
+_STRICT = ("<", ">", "\\lt", "\\gt")
 _SEPARATOR = r"[,;]|\\q?quad|\s(?:and|for|on|over|where|with|subject\s+to|s\.t\.)\s"
-_NAME = r"\s*[^\W\d]\w*\s*"
+_NAME_OR_NOTHING = r"\s*(?:[^\W\d]\w*\s*)?"
+_INFINITY = r"\s*[-+]?(?:\\?inf(?:ty)?|∞)\s*"
 
 
 class Inequality(NamedTuple):
@@ -20,51 +24,56 @@ class Inequality(NamedTuple):
 
 
 def _separators(text: str) -> list[re.Match[str]]:
-    depths = list(accumulate((char in "([{") - (char in ")]}") for char in text))
-    return [found for found in re.finditer(_SEPARATOR, text) if not depths[found.start()]]
+    depths = bracket_depths(text)
+    return [match for match in re.finditer(_SEPARATOR, text) if depths[match.start()] == 0]
 
 
 def split_domain(text: str) -> tuple[str, str]:
     """The function, and the inequalities after it, as in "x + 4/x, x > 0"."""
-    if not (relation := re.search(_RELATION, text)):
+    relation = re.search(_RELATION, text)
+    if relation is None:
         return text, ""
-    before = [found for found in _separators(text) if found.end() <= relation.start()]
-    while len(before) > 1 and re.fullmatch(
-        rf"{_NAME}|\s*", text[before[-2].end() : before[-1].start()]
-    ):
-        before.pop()  # As in "f, x, y > 0".
-    return (
-        (text[: before[-1].start()], text[before[-1].end() :].rstrip(" .$"))
-        if before
-        else (text, "")
-    )
+    separators = [match for match in _separators(text) if match.end() <= relation.start()]
+    if not separators:
+        return text, ""
+    cut = separators[-1]
+    for earlier in reversed(separators[:-1]):  # In "f, x, y > 0" the domain starts at x.
+        if not re.fullmatch(_NAME_OR_NOTHING, text[earlier.end() : cut.start()]):
+            break
+        cut = earlier
+    return text[: cut.start()], text[cut.end() :].rstrip(" .$")
 
 
 def inequalities(text: str, read: Callable[[str], Node]) -> list[Inequality]:
-    cuts = [(0, 0), *(found.span() for found in _separators(text)), (len(text), 0)]
-    found, waiting = list[Inequality](), list[str]()
-    for piece in (text[start:end] for (_, start), (end, _) in pairwise(cuts)):
-        first, *rest = re.split(_RELATION, piece)
-        if not rest:
-            waiting += [first] * bool(first.strip())
-            continue
-        for name in (*waiting, first):
-            sides = [name, *rest[1::2]]
-            for (left, right), sign in zip(pairwise(sides), rest[::2], strict=True):
-                if not any(
-                    re.fullmatch(r"\s*[-+]?(?:\\?inf(?:ty)?|∞)\s*", s) for s in (left, right)
-                ):
-                    pair = (
-                        (left, right)
-                        if sign[0] in ">≥" or sign.startswith("\\g")
-                        else (right, left)
-                    )
-                    found.append(
-                        Inequality(read(pair[0]), read(pair[1]), sign in ("<", ">", "\\lt", "\\gt"))
-                    )
-        waiting = []
+    found: list[Inequality] = []
+    waiting: list[str] = []  # As x is in "x, y > 0", until its relation comes.
+    for clause in _clauses(text):
+        first, *rest = re.split(_RELATION, clause)
+        if rest:
+            relations, other_sides = rest[::2], rest[1::2]
+            for side in (*waiting, first):
+                found += _chained([side, *other_sides], relations, read)
+            waiting = []
+        elif first.strip():
+            waiting.append(first.strip())
     if waiting:
-        raise FormulaError(
-            f"{waiting[0].strip()!r:.40} is no inequality; a domain looks like x > 0, y > 0"
-        )
+        raise FormulaError(f"{waiting[0]!r:.40} is no inequality; a domain looks like x > 0, y > 0")
     return found
+
+
+def _clauses(text: str) -> Iterator[str]:
+    start = 0
+    for separator in _separators(text):
+        yield text[start : separator.start()]
+        start = separator.end()
+    yield text[start:]
+
+
+def _chained(
+    sides: list[str], relations: list[str], read: Callable[[str], Node]
+) -> Iterator[Inequality]:
+    for (left, right), relation in zip(pairwise(sides), relations, strict=True):
+        if re.fullmatch(_INFINITY, left) or re.fullmatch(_INFINITY, right):
+            continue
+        larger, smaller = (left, right) if relation.startswith(_GREATER) else (right, left)
+        yield Inequality(read(larger), read(smaller), relation in _STRICT)

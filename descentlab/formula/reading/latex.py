@@ -9,12 +9,15 @@ from ..vocabulary import FUNCTIONS, GREEK, MORE_FUNCTIONS, NOT_SMOOTH
 from .source import Pieces, Source
 
 _END = r"(?![A-Za-z])"
-_FONTS = (
-    r"math(?:bf|rm|it|sf|bb|cal|normal)|boldsymbol|bm|pmb|vec|bar|overline|underline|hat|widehat|tilde"
-    r"|widetilde"
-    r"|overrightarrow|text(?:rm|bf|it|normal)?|mbox|operatorname\*?|mathop"
+_FONTS = (  # And accents, since `accents` has taken those that matter.
+    *("math(?:bf|rm|it|sf|bb|cal|normal)", "boldsymbol", "bm", "pmb"),
+    *("vec", "bar", "overline", "underline", "hat", "widehat", "tilde", "widetilde"),
+    *("overrightarrow", "text(?:rm|bf|it|normal)?", "mbox", r"operatorname\*?", "mathop"),
 )
-_ARGUMENT = r"\{[^{}]*(?:\{[^{}]*\}[^{}]*)*\}|\\[A-Za-z]+|[^\s{}\\]"
+_GROUP = r"\{[^{}]*(?:\{[^{}]*\}[^{}]*)*\}"  # With at most one level of braces inside.
+_ARGUMENT = rf"{_GROUP}|\\[A-Za-z]+|[^\s{{}}\\]"
+_TRIMMED_GROUP = r"\{\s*((?:[^{}]|\{[^{}]*\})*?)\s*\}"
+_IN_FONT = rf"\\(?:{'|'.join(_FONTS)}){_END}\s*(?:{_TRIMMED_GROUP}|({_ARGUMENT}))"
 _MATRIX = r"[pbB]?matrix|smallmatrix|array"
 _FONT_DEPTH = 3
 
@@ -23,30 +26,12 @@ _SILENT = (
     *("displaystyle", "textstyle", "scriptstyle", "rm", "bf", "it", "sf", "boxed", "enspace"),
     *(size + side for size in ("big", "Big", "bigg", "Bigg") for side in ("", "l", "r")),
 )
+_NAMES = (*FUNCTIONS, *MORE_FUNCTIONS, *NOT_SMOOTH, *GREEK, "pi", "arg", "argmin", "argmax")
 _WORDS = {
-    **{
-        name: name
-        for name in (
-            *FUNCTIONS,
-            *MORE_FUNCTIONS,
-            *NOT_SMOOTH,
-            *GREEK,
-            "pi",
-            "arg",
-            "argmin",
-            "argmax",
-        )
-    },
+    **{name: name for name in _NAMES},
     **{name.title(): name.title() for name in GREEK},
     **{f"var{name}": name for name in ("epsilon", "theta", "phi", "rho", "sigma")},
-    **{
-        "xi": "ξ",
-        "Xi": "Ξ",
-        "Pi": "Π",
-        "Sigma": "Σ",
-        "ell": "l",
-        "R": "R",
-    },
+    **{"xi": "ξ", "Xi": "Ξ", "Pi": "Π", "Sigma": "Σ", "ell": "l", "R": "R"},
 }
 _SYMBOLS = {
     **dict.fromkeys(_SILENT, " "),
@@ -74,10 +59,7 @@ def without_latex(source: Source) -> Source:
     source = source.replace(rf"\\abs{_END}\s*(\{{[^{{}}]*\}})", " abs(", 1, ")")
     source = source.replace(rf"\\norm{_END}\s*({_ARGUMENT})", "‖", 1, "‖")
     for _ in range(_FONT_DEPTH):
-        fonts = (
-            rf"\\(?:{_FONTS}){_END}\s*(?:\{{\s*((?:[^{{}}]|\{{[^{{}}]*\}})*?)\s*\}}|({_ARGUMENT}))"
-        )
-        source = source.replace(fonts, "{", 1, 2, "}")
+        source = source.replace(_IN_FONT, "{", 1, 2, "}")
     source = source.replace(rf"\\underset\s*({_ARGUMENT})\s*({_ARGUMENT})", 2, "_", 1)
     source = _with_braced_arguments(source)
     source = source.replace(r"\\([A-Za-z]+)", partial(_spelled, source))
@@ -88,7 +70,8 @@ def without_latex(source: Source) -> Source:
 
 
 def _without_dollars(source: Source) -> Source:
-    return source if source.text.count("$") % 2 else source.replace(r"\$", " ")
+    are_paired = source.text.count("$") % 2 == 0
+    return source.replace(r"\$", " ") if are_paired else source
 
 
 def _without_layout(source: Source) -> Source:
@@ -102,23 +85,27 @@ def _without_layout(source: Source) -> Source:
     source = source.replace(rf"\\(?:begin|end)\{{{display}\}}", " ")
     if other := re.search(r"\\begin\{([^{}]*)\}", source.text):
         raise FormulaError(f"unknown environment {other[1]!r}", source.column_at(other.start()))
-    source = source.replace(r"\\(?:label|tag|hspace)\*?\{[^{}]*\}|\\(?:left|right)\.", " ")
-    source = source.replace(r"\\\\|\\[\s,;:!>()\[\]]|[~&]", " ")
+    labels = r"\\(?:label|tag|hspace)\*?\{[^{}]*\}"
+    empty_brackets = r"\\(?:left|right)\."
+    source = source.replace(f"{labels}|{empty_brackets}", " ")
+    breaks_and_spaces = r"\\\\|\\[\s,;:!>()\[\]]|[~&]"
+    source = source.replace(breaks_and_spaces, " ")
     return source.replace(r"\\([{}])", 1).replace(r"\\\|", "‖")
 
 
 def _with_braced_arguments(source: Source) -> Source:
     """\\frac12 as \\frac{1}{2}, and \\sqrt2 as \\sqrt{2}."""
-    fraction, single = rf"\\[cdt]?frac{_END}\s*", r"(\\[A-Za-z]+|[^\W_])"
-    source = source.replace(
-        rf"({fraction}|\\sqrt{_END}\s*(?:\[[^\]]*\]\s*)?){single}", 1, "{", 2, "}"
-    )
-    tops = {
-        source.closer_of(found.end()) for found in re.finditer(fraction + r"(?=\{)", source.text)
-    }
-    return source.replace(
-        rf"(\}})\s*{single}", lambda m: (1, "{", 2, "}") if m.start() in tops else (0,)
-    )
+    fraction = rf"\\[cdt]?frac{_END}\s*"
+    root = rf"\\sqrt{_END}\s*(?:\[[^\]]*\]\s*)?"
+    one_symbol = r"(\\[A-Za-z]+|[^\W_])"
+    source = source.replace(f"({fraction}|{root}){one_symbol}", 1, "{", 2, "}")
+    fractions = re.finditer(fraction + r"(?=\{)", source.text)
+    numerator_ends = {source.closer_of(command.end()) for command in fractions}
+
+    def braced_denominator(match: re.Match[str]) -> Pieces:
+        return (1, "{", 2, "}") if match.start() in numerator_ends else (0,)
+
+    return source.replace(rf"(\}})\s*{one_symbol}", braced_denominator)
 
 
 def _spelled(source: Source, match: re.Match[str]) -> Pieces:
@@ -135,9 +122,9 @@ def _spelled(source: Source, match: re.Match[str]) -> Pieces:
 def _without_braces_round_names(source: Source) -> Source:
     """{x}_1 as x_1 and {sech} as sech. The braces of arguments, powers and subscripts stay."""
     needed = {found.end() for found in re.finditer(r"(?:\\frac|\\sqrt|[\^_\]])\s*", source.text)}
-    for found in re.finditer(r"\\frac\s*(?=\{)", source.text):
-        rest = source.text[source.closer_of(found.end()) + 1 :]
-        needed.add(len(source.text) - len(rest.lstrip()))
+    for fraction in re.finditer(r"\\frac\s*(?=\{)", source.text):
+        from_denominator = source.text[source.closer_of(fraction.end()) + 1 :].lstrip()
+        needed.add(len(source.text) - len(from_denominator))
 
     def bare(match: re.Match[str]) -> Pieces:
         return (0,) if match.start() in needed else (" ", 1, " ")

@@ -1,7 +1,16 @@
 """Recursive descent over the grammar in docs/formulas.md."""
 
-from ..limits import MAX_NESTING, FormulaError, ambiguous
-from ..tree import Node, render, walk
+from functools import partial
+
+from ..limits import (
+    MAX_NESTING,
+    FormulaError,
+    ambiguous,
+    nested_too_deeply,
+    place_in,
+    unnamed_index,
+)
+from ..tree import SERIES, Binding, Node, render, walk
 from ..vocabulary import FUNCTIONS
 from .tokens import Token
 
@@ -17,8 +26,8 @@ _HINTS = {
 }
 
 
-def parse(tokens: list[Token], doubts: list[str]) -> Node:
-    return _Parser(tokens, doubts).formula()
+def parse(tokens: list[Token], text: str, doubts: list[str]) -> Node:
+    return _Parser(tokens, text, doubts).formula()
 
 
 def _group(kind: str, *children: Node, text: str = "") -> Node:
@@ -36,19 +45,22 @@ def _is_constant(node: Node) -> bool:
 
 
 def _only_index(body: Node) -> str:
-    """The index of a sum that does not name it."""
+    """The index of a sum that does not name it. With none, `data_sums` looks further."""
     subscripts = (child for node in walk(body) if node.kind == "entry" for child in node.children)
     used = {node.text for part in subscripts for node in walk(part)} & set("ijk")
-    used -= {node.text for node in walk(body) if node.kind in "∑∏"}
-    if len(used) != 1:
-        raise FormulaError("name the index and its limits, as in \\sum_{i=1}^{n}", body.column)
-    return used.pop()
+    used -= {node.text for node in walk(body) if node.kind in SERIES}
+    if len(used) > 1:
+        raise unnamed_index(body.column)
+    return used.pop() if used else ""
 
 
 class _Parser:
-    def __init__(self, tokens: list[Token], doubts: list[str]) -> None:
+    def __init__(self, tokens: list[Token], text: str, doubts: list[str]) -> None:
+        self.place = partial(place_in, text)
         self.doubts = doubts
-        self.tokens, self.position, self.depth = tokens, 0, 0
+        self.tokens = tokens
+        self.position = 0
+        self.depth = 0
         self.closer = "end"  # Of the innermost bracket, which says whether a bar opens or closes.
 
     @property
@@ -98,8 +110,9 @@ class _Parser:
                 if self.factor_follows() and not self.is_coefficient(factors[-1], factor):
                     raise self.ambiguous_divisor(_group("product", *factors), factor)
                 factor = _group("reciprocal", factor)
-            dotted = operator and operator.text == "·"
-            factors.append(_group("dotted", factor) if dotted else factor)
+            elif operator and operator.text == "·":
+                factor = _group("dotted", factor)
+            factors.append(factor)
         product = _group("product", *factors)
         return _group("negative", product) if negative else product
 
@@ -115,28 +128,32 @@ class _Parser:
         bracket = self.ahead.kind in (*_CLOSER, "‖", "|", "⟨", "∑", "∏")
         return top.kind == bottom.kind == "number" and (bracket or not touching)
 
-    def doubt(self, what: str, taken: Node, other: Node) -> None:
+    def doubt(self, call: Node, taken: Node, other: Node) -> None:
         readings = f"is read as {render(taken):.80}; the other reading is {render(other):.80}"
-        self.doubts.append(f"{what} {readings}")
+        self.doubts.append(f"the {call.text} in {self.place(call.column)} {readings}")
 
     def ambiguous_divisor(self, top: Node, bottom: Node) -> FormulaError:
-        column, rest = self.ahead.column, self.power()
-        first = f"({render(top, 3)}/{render(bottom, 4)})*{render(rest, 4)}"
-        second = f"{render(top, 3)}/({render(bottom, 3)}*{render(rest, 4)})"
+        column = self.ahead.column
+        numerator = render(top, Binding.PRODUCT)
+        factor = render(self.power(), Binding.POWER)
+        first = f"({numerator}/{render(bottom, Binding.POWER)})*{factor}"
+        second = f"{numerator}/({render(bottom, Binding.PRODUCT)}*{factor})"
         return ambiguous("a product after /", f"{first:.80}", f"{second:.80}", column)
 
     def signs(self) -> bool:
-        negative = False
+        """Whether those ahead make a minus."""
+        is_negative = False
         while sign := self.take("+", "-"):
-            negative ^= sign.kind == "-"
-        return negative
+            if sign.kind == "-":
+                is_negative = not is_negative
+        return is_negative
 
     def signed_power(self) -> Node:
         return _group("negative", self.power()) if self.signs() else self.power()
 
     def power(self) -> Node:
         if self.depth > MAX_NESTING:
-            raise FormulaError(f"nesting is over the limit of {MAX_NESTING}", self.ahead.column)
+            raise nested_too_deeply(self.ahead.column)
         self.depth += 1
         node = self.atom()
         if self.take("'"):
@@ -150,10 +167,13 @@ class _Parser:
         exponent = self.signed_power()
         power = _group("power", base, exponent)
         # x^2y is how polynomials are written, but e^2x and e^x(y + 1) are read both ways.
-        polynomial = self.behind.kind == "number" and base.kind not in ("number", "constant")
-        touching = self.factor_follows() and not self.ahead.spaced
-        if touching and self.behind.kind in _LEAVES and not polynomial and self.ahead.kind != "...":
-            column, rest = self.ahead.column, self.power()
+        is_monomial = self.behind.kind == "number" and base.kind not in ("number", "constant")
+        factor_touches = (
+            self.factor_follows() and not self.ahead.spaced and self.ahead.kind != "..."
+        )
+        if factor_touches and self.behind.kind in _LEAVES and not is_monomial:
+            column = self.ahead.column
+            rest = self.power()
             wide = _group("power", base, _group("product", exponent, rest))
             raise _two_readings("the exponent", _group("product", power, rest), wide, column)
         return power
@@ -170,12 +190,14 @@ class _Parser:
         if token := self.take("\\log"):
             base = Node("call", token.column, "log", (self.braced("the base"),))
             return self.call(token._replace(text="log"), _group("reciprocal", base))
+        if token := self.take("\\count"):  # Of the rows, in a mean.
+            return Node("count", token.column, "n")
         if token := self.take("..."):
             return Node("...", token.column, "...")
         if token := self.take("["):
             table = self.matrix(token, "]")
-            first = table.children[0].children
-            return first[0] if len(table.children) == len(first) == 1 else table
+            entries = [entry for row in table.children for entry in row.children]
+            return entries[0] if len(entries) == 1 else table
         if token := self.take(*_CLOSER):
             return self.enclosed(token, _CLOSER[token.kind])
         if token := self.take(*_CONSTRUCTS):
@@ -183,7 +205,8 @@ class _Parser:
         raise self.unexpected("a number, a name or a bracket")
 
     def within(self, closer: str) -> Node:
-        outer, self.closer = self.closer, closer
+        outer = self.closer
+        self.closer = closer
         inner = self.sum()
         if self.take("\\over"):
             inner = _group("product", inner, _group("reciprocal", self.sum()))
@@ -192,15 +215,23 @@ class _Parser:
 
     def enclosed(self, opener: Token, closer: str) -> Node:
         inner = self.within(closer)
-        self.expect(closer, f"{closer!r} to close column {opener.column}")
+        is_of_call = self.tokens[self.tokens.index(opener) - 1].kind == "function"
+        if closer == ")" and self.ahead.kind == "," and not (is_of_call or self.is_decimal_comma()):
+            remedy = "write an inner product (Qx, x) as x^T Q x, or as <Qx, x>"
+            raise FormulaError(f"expected ')', but found ','; {remedy}", self.ahead.column)
+        self.expect(closer, f"{closer!r} to close {self.place(opener.column)}")
         return inner
+
+    def is_decimal_comma(self) -> bool:
+        following = self.tokens[self.position + 1]
+        return self.behind.kind == following.kind == "number" and not following.spaced
 
     def listed(self, opener: Token, *closers: str) -> tuple[Node, ...]:
         items = [self.within(",")]
         while self.take(","):
             items.append(self.within(","))
         if not self.take(*closers):
-            raise self.unexpected(f"{closers[0]!r} to close column {opener.column}")
+            raise self.unexpected(f"{closers[0]!r} to close {self.place(opener.column)}")
         return tuple(items)
 
     def braced(self, what: str) -> Node:
@@ -234,15 +265,22 @@ class _Parser:
         return Node("matrix", opener.column, "", tuple(rows))
 
     def fraction(self, token: Token) -> Node:
-        earlier, before = [token, token, *self.tokens[: self.position - 1]][-2:]
-        top, bottom = self.braced("the numerator"), self.braced("the denominator")
+        follows_whole_number = self.follows_whole_number()
+        before = self.tokens[self.position - 2]
+        top = self.braced("the numerator")
+        bottom = self.braced("the denominator")
         fraction = Node("product", token.column, "", (top, _group("reciprocal", bottom)))
-        if earlier.kind != "^" and all(part.text.isdigit() for part in (before, top, bottom)):
-            readings = (f"{before.text}{sign}{render(fraction)}" for sign in ("*", " + "))
-            raise ambiguous(
-                "a number before a fraction", next(readings), next(readings), token.column
-            )
+        if follows_whole_number and top.text.isdigit() and bottom.text.isdigit():
+            product = f"{before.text}*{render(fraction)}"
+            mixed_number = f"{before.text} + {render(fraction)}"
+            raise ambiguous("a number before a fraction", product, mixed_number, token.column)
         return fraction
+
+    def follows_whole_number(self) -> bool:
+        """Whether the token that was just taken does, where that number is no exponent."""
+        earlier = self.tokens[: self.position - 1]
+        is_exponent = len(earlier) > 1 and earlier[-2].kind == "^"
+        return bool(earlier) and earlier[-1].text.isdigit() and not is_exponent
 
     def norm(self, token: Token) -> Node:
         node = Node("norm", token.column, "", (self.enclosed(token, "‖"),))
@@ -254,42 +292,50 @@ class _Parser:
 
     def series(self, token: Token) -> Node:
         """A sum or a product over an index. Its body ends at the next + or − outside brackets."""
-        indices, first, last = [""], Node("number", token.column, "1"), Node("size", token.column)
+        indices = [""]
+        first = Node("number", token.column, "1")
         if self.take("_"):
             opener = self.expect("{", "an index")
-            if self.ahead.kind == "number":
+            if self.ahead.kind != "number":
+                indices = self.index_names()
+            if indices == [""] or self.take("="):
                 first = self.within("}")
-            else:
-                indices = [self.expect("variable", "an index").text]
-                while self.take(","):
-                    indices.append(self.expect("variable", "an index").text)
-                first = self.within("}") if self.take("=") else first
-            self.expect("}", f"'}}' to close column {opener.column}")
-        if self.take("^"):
-            last = self.atom()
+            self.expect("}", f"'}}' to close {self.place(opener.column)}")
+        last = self.atom() if self.take("^") else Node("size", token.column)
         if self.depth + len(indices) > MAX_NESTING:
-            raise FormulaError(f"nesting is over the limit of {MAX_NESTING}", token.column)
+            raise nested_too_deeply(token.column)
         node = self.product()
         for index in reversed(indices):
             node = Node(token.kind, token.column, index or _only_index(node), (node, first, last))
         return node
 
+    def index_names(self) -> list[str]:
+        names = [self.expect("variable", "an index").text]
+        while self.take(","):
+            names.append(self.expect("variable", "an index").text)
+        return names
+
     def refuse_indexing(self, token: Token) -> None:
+        """x(1) may be a product or an entry."""
         following = self.tokens[self.position : self.position + 3]
-        bracketed = token.kind == "variable" and [t.kind for t in following] == ["(", "number", ")"]
-        if bracketed and following[1].text.isdigit() and not following[0].spaced:
-            name, index = token.text, following[1].text
-            readings = f"{name}*{index}", f"the variable {name}{index}"
-            raise ambiguous(f"{name}({index})", *readings, token.column)
+        if token.kind != "variable" or [ahead.kind for ahead in following] != ["(", "number", ")"]:
+            return
+        opener, index, _ = following
+        if index.text.isdigit() and not opener.spaced:
+            product = f"{token.text}*{index.text}"
+            entry = f"the variable {token.text}{index.text}"
+            raise ambiguous(f"{token.text}({index.text})", product, entry, token.column)
 
     def call(self, name: Token, *factors: Node) -> Node:
         """sin(x) or sin 2x, times the `factors`. sin^2 squares that, and sin^-1 is the inverse."""
-        function, exponent = name.text, self.function_exponent() if self.take("^") else None
+        function = name.text
+        exponent = self.function_exponent() if self.take("^") else None
         if exponent and exponent.kind == "negative":
             if exponent.children[0].text != "1" or f"arc{function}" not in FUNCTIONS:
                 readings = f"a power of 1/{function}(...)", "the inverse function"
                 raise ambiguous(f"a negative power of {function}", *readings, name.column)
-            function, exponent = f"arc{function}", None
+            function = f"arc{function}"
+            exponent = None
         if self.ahead.kind in _CLOSER:
             node = Node("call", name.column, function, (self.atom(),))
             self.check_next_bracket(node)
@@ -304,9 +350,7 @@ class _Parser:
         if self.ahead.kind == "(" and not self.ahead.spaced and call.children[0].kind == "sum":
             rest = Node("variable", self.ahead.column, "(...)")
             wide = call._replace(children=(_group("product", call.children[0], rest),))
-            self.doubt(
-                f"the {call.text} in column {call.column}", _group("product", call, rest), wide
-            )
+            self.doubt(call, _group("product", call, rest), wide)
 
     def function_exponent(self) -> Node:
         negative = self.signs()
@@ -323,8 +367,8 @@ class _Parser:
         if function == "sqrt":  # Its bar is lost, and √2x is read both ways.
             return self.atom()
         factors = [self.power() if self.ahead.kind in _LEAVES else self.atom()]
-        goes_on = factors[0].kind != "product" or _is_constant(factors[0])  # After a \\frac.
-        while goes_on and self.ahead.kind in ("constant", "variable"):
+        ends_with_fraction = factors[0].kind == "product" and not _is_constant(factors[0])
+        while self.ahead.kind in ("constant", "variable") and not ends_with_fraction:
             if self.ahead.text == "e" and self.tokens[self.position + 1].kind == "^":
                 break  # That is the exponential function.
             factors.append(self.power())
@@ -332,9 +376,10 @@ class _Parser:
 
     def check_argument_end(self, call: Node) -> None:
         """Refuse, or warn, where what follows a bare argument might belong to it."""
-        argument, ahead = call.children[0], self.ahead
-        follows = self.factor_follows() and ahead.kind not in (*_FUNCTIONS, "...")
-        if not (follows or ahead.kind in ("^", "/")):
+        (argument,) = call.children
+        ahead = self.ahead
+        is_factor = self.factor_follows() and ahead.kind not in (*_FUNCTIONS, "...")
+        if not (is_factor or ahead.kind in ("^", "/")):
             return
         rest = self.upcoming()
         if ahead.kind == "/":
@@ -342,19 +387,20 @@ class _Parser:
                 return
             rest = _group("reciprocal", rest)
         kind = "power" if ahead.kind == "^" else "product"
-        wide, narrow = (
-            call._replace(children=(_group(kind, argument, rest),)),
-            _group(kind, call, rest),
-        )
-        pointless = _is_constant(argument) and call.text not in ("ln", "log", "sqrt")
-        if ahead.kind == "^" or pointless or (ahead.kind in _LEAVES and ahead.text != "e"):
+        wide = call._replace(children=(_group(kind, argument, rest),))
+        narrow = _group(kind, call, rest)
+        # Nobody writes cos 2π for its value, though many write ln 2 or √2.
+        is_pointless = _is_constant(argument) and call.text not in ("ln", "log", "sqrt")
+        is_number_or_name = ahead.kind in _LEAVES and ahead.text != "e"
+        if ahead.kind == "^" or is_pointless or is_number_or_name:
             raise _two_readings(f"the argument of {call.text}", wide, narrow, ahead.column)
-        if ahead.kind not in _CLOSER or not ahead.spaced:
-            self.doubt(f"the {call.text} in column {call.column}", narrow, wide)
+        is_bracket_apart = ahead.kind in _CLOSER and ahead.spaced
+        if not is_bracket_apart:
+            self.doubt(call, narrow, wide)
 
     def upcoming(self) -> Node:
         """The next number or name, for a message. Anything longer is only hinted at."""
-        token = self.tokens[self.position + (self.ahead.kind in ("^", "/"))]
+        token = self.tokens[self.position + 1] if self.ahead.kind in ("^", "/") else self.ahead
         if token.kind in _LEAVES and token.text != "e":
             return Node(token.kind, token.column, token.text)
         return Node("variable", token.column, "e^(...)" if token.text == "e" else "(...)")

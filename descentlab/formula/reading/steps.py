@@ -1,178 +1,151 @@
-"""From the text to a scalar tree within the limits. The grammar is in docs/formulas.md."""
+"""Mathematics, through each step from its text to a scalar tree. docs/formulas.md has the rules."""
 
-import math
 import re
-from collections.abc import Mapping
-from functools import partial
-from typing import Any, NamedTuple
+from collections.abc import Collection
+from typing import NamedTuple
 
-from ..code import WouldNotRun, read_code
+from ..constants import check_constants
 from ..expanding.variables import Roles
-from ..limits import MAX_HESSIAN_SIZE, MAX_LENGTH, FormulaError, over_limit
-from ..tree import Node, check_constants, hessian_size, render, walk
-from .accents import without_accents
+from ..limits import FormulaError
+from ..tree import Node, Understood, render, walk
+from .accents import StandIns, without_accents
 from .borrowed import with_plain_calls, without_code_marks
+from .conditions import without_conditions
+from .data_sums import with_limits_from_data
 from .definitions import without_definitions
 from .dots import without_dots
 from .doubts import called_variables, lost_superscripts, with_lost_powers
-from .goal import split_goal
+from .goal import Goal, split_goal
 from .header import split_header, vector_of
 from .latex import without_latex
-from .names import canonical, resolve, stem_of
+from .names import canonical, resolve
 from .notation import (
-    SIZES,
     with_named_subscripts,
     with_plain_functions,
     with_plain_sums,
     with_plain_transposes,
 )
-from .parameters import Parameters
+from .parameters import SIZES, Parameters
 from .parser import parse
-from .source import plain_characters
+from .source import Source, plain_characters
 from .tokens import Token, tokenize
 
-
-class Reading(NamedTuple):
-    tree: Node
-    variables: tuple[str, ...]
-    understood: str
-    maximise: bool
-    doubts: list[str]
-    sources: Mapping[float, Node]  # What each parameter's number was rounded from.
-    free: str | None = None  # A parameter that stands in the tree as a variable does.
+_VECTORS_OR_SUMS = "['‖⟨∑∏]"
 
 
-def read(text: str, let: Mapping[str, Any] | None, start: int | None) -> Reading:
+class _Plain(NamedTuple):
+    """The text in one notation, and what was learnt on the way."""
+
+    source: Source
+    goal: Goal
+    given: set[str]  # The names that are no variables: parameters, indices and sizes.
+    has_sums: bool
+    stand_ins: StandIns
+
+
+def read_formula(text: str, parameters: Parameters, start: int | None) -> Understood:
     """`start` is the length of the start, if there is one."""
-    sources: dict[float, Node] = {}
-    parameters = Parameters(let, partial(constant, sources=sources))
-    reading = _in_its_language(text, parameters, start)
-    if not reading.variables:
-        raise FormulaError("the formula has no variable, such as x; pi and e are constants")
-    if hessian_size(reading.tree) > MAX_HESSIAN_SIZE:
-        raise over_limit("the operations in the formula's Hessian", MAX_HESSIAN_SIZE)
-    return reading._replace(sources=sources, free=parameters.free)
+    source, stand_ins = _without_markup(text, parameters)
+    source = without_definitions(source, parameters)
+    source = without_conditions(source, lambda side: read_expression(side, parameters).tree)
+    return _understood(text, _in_one_notation(source, stand_ins, parameters), parameters, start)
 
 
-def read_part(text: str, let: Mapping[str, Any] | None) -> Reading:
-    """One side of an inequality, which need have no variable."""
-    sources: dict[float, Node] = {}
-    parameters = Parameters(let, partial(constant, sources=sources))
-    return _read(text, parameters, None, as_constant=True)._replace(sources=sources)
+def read_expression(text: str, parameters: Parameters) -> Understood:
+    """A part that defines no parameter, such as a parameter's own value."""
+    source, stand_ins = _without_markup(text, parameters)
+    return _understood(text, _in_one_notation(source, stand_ins, parameters), parameters, None)
 
 
-def constant(text: str, sources: dict[float, Node] | None = None) -> float:
-    """The value of a number, or of a formula with no variable, such as pi/3 or 10^-5."""
-    try:
-        tree = Node("number", 1, repr(float(text.replace("−", "-"))))
-    except ValueError:
-        try:
-            tree = _read(text, Parameters(None, constant), None, as_constant=True).tree
-        except FormulaError:
-            tree = Node("variable", 1)
-    if tree.kind == "number" and not math.isfinite(float(tree.text)):
-        tree = Node("variable", 1)
-    if (value := check_constants(tree)) is None:
-        raise ValueError(f"{text!r:.60} is not a finite number")
-    if sources is not None:
-        sources[value] = tree
-    return value
+def _without_markup(text: str, parameters: Parameters) -> tuple[Source, StandIns]:
+    source = without_code_marks(plain_characters(text), parameters)
+    source, stand_ins = without_accents(source, parameters)
+    return with_plain_calls(without_latex(source)), stand_ins
 
 
-def _require_text(text: str) -> None:
-    if len(text) > MAX_LENGTH:
-        raise FormulaError(f"{len(text):,} characters are more than the limit of {MAX_LENGTH:,}")
-    if not text.strip():
-        raise FormulaError("the formula is empty")
-
-
-def _in_its_language(text: str, parameters: Parameters, start: int | None) -> Reading:
-    """Code means what it means in its language. If it would not run there, it may still be
-    mathematics with a borrowed header or brackets."""
-    _require_text(text)
-    try:
-        code = read_code(text, parameters, start)
-    except WouldNotRun as failure:
-        try:
-            return _read(text, parameters, start)
-        except FormulaError as other:
-            raise (other if failure.is_syntax else failure) from None
-    if code is None:
-        return _read(text, parameters, start)
-    check_constants(code.tree)
-    doubts = _unused(parameters, code.names)
-    return Reading(code.tree, code.variables, code.understood, code.maximise, doubts, {})
-
-
-def _read(
-    text: str, parameters: Parameters, start: int | None, as_constant: bool = False
-) -> Reading:
-    _require_text(text)
-    source, accented = without_accents(
-        without_code_marks(plain_characters(text), parameters), parameters
-    )
-    source = with_plain_calls(without_latex(source))
-    if not as_constant:
-        source = without_definitions(source, parameters)
-    source, indices = with_plain_sums(with_plain_functions(source, parameters), parameters)
+def _in_one_notation(source: Source, stand_ins: StandIns, parameters: Parameters) -> _Plain:
+    source = with_plain_functions(source, parameters)
+    source, indices = with_plain_sums(source, parameters)
     goal, source = split_goal(source.replace(r"[·*]{2}", "**"))
-    given = {*parameters, *indices, *(SIZES if indices else ())}
-    given |= {chr(code) for code, name in accented.items() if name in parameters}
+    given = set(parameters)
+    given |= {chr(code) for code, name in stand_ins.items() if name in parameters}
+    if indices:
+        given |= {*indices, *SIZES}
     source = with_named_subscripts(source, given if indices else ())
-    source = with_plain_transposes(source, parameters, parameters.has_arrays)
-    tokens = [
-        token._replace(text=canonical(token.text)) if token.kind == "word" else token
-        for token in tokenize(source, text)
-    ]
-    declared, tokens = split_header(tokens)
-    declared = _with_its_letter(declared, tokens)
-    declared = declared or list(dict.fromkeys(map(canonical, goal.over)))
-    by_letter = (
-        "\\" in text or parameters.has_arrays or indices or re.search("['‖⟨∑∏]", source.text)
-    )
-    listed, size = declared, goal.size
-    if (
-        by_letter and (vector := vector_of(declared)) and vector not in parameters
-    ):  # f(x1, x2) may go on to use x or x_i.
-        declared, size, start = [vector], len(listed), None
+    source = with_plain_transposes(source, parameters)
+    return _Plain(source, goal, given, bool(indices), stand_ins)
+
+
+def _understood(text: str, plain: _Plain, parameters: Parameters, start: int | None) -> Understood:
+    header, tokens = _header_and_body(text, plain)
+    header = _with_listed_entries(header, plain.goal)
+    has_arrays_or_sums = parameters.has_arrays or plain.has_sums
+    has_marks = "\\" in text or bool(re.search(_VECTORS_OR_SUMS, plain.source.text))
+    by_letter = has_arrays_or_sums or has_marks
+    vector = vector_of(header, parameters) if by_letter else ""  # f(x1, x2) may go on to use x_i.
+
     doubts: list[str] = []
-    tokens = resolve(tokens, declared, given, bool(by_letter), doubts)
-    if declared is listed and not (indices or parameters.has_arrays):
-        tokens = with_lost_powers(text, tokens, declared, start, parameters, doubts)
-    if accented:
-        tokens = [token._replace(text=token.text.translate(accented)) for token in tokens]
-        is_listed, listed = declared is listed, [name.translate(accented) for name in listed]
-        declared = listed if is_listed else [name.translate(accented) for name in declared]
-    root = without_dots(parse(tokens, doubts), given)
-    tree, variables = Roles(root, declared, parameters).written_out(start, size)
-    if declared is not listed:
-        for stray in (name for name in variables if name not in (*listed, *declared)):
-            raise FormulaError(f"{stray} is not among the header's variables: {', '.join(listed)}")
-        variables = tuple(listed)
-    check_constants(tree)
-    settled = {*listed, *given}
-    doubts += lost_superscripts(text, tokens, settled) + called_variables(tokens, settled)
-    doubts += _unused(parameters, {node.text for node in walk(root)})
-    return Reading(tree, variables, render(root), goal.maximise, list(dict.fromkeys(doubts)), {})
-
-
-def _with_its_letter(declared: list[str], tokens: list[Token]) -> list[str]:
-    """In f(X) = x_1^2 + x_2^2, the capital names the vector of those entries."""
-    words = {token.text for token in tokens if token.kind == "word"}
-    if (
-        len(declared) != 1
-        or not declared[0].isupper()
-        or any(declared[0] in word for word in words)
-    ):
-        return declared
-    return (
-        [declared[0].lower()]
-        if f"{declared[0].lower()}1" in "".join(words) or declared[0].lower() in words
-        else declared
+    tokens = resolve(
+        tokens, [vector] if vector else header, plain.given, doubts, by_letter=by_letter
     )
+    if not (vector or has_arrays_or_sums):
+        tokens = with_lost_powers(text, tokens, header, start, parameters, doubts)
+    tokens = [token._replace(text=token.text.translate(plain.stand_ins)) for token in tokens]
+    header = [name.translate(plain.stand_ins) for name in header]
+    root = without_dots(parse(tokens, text, doubts), plain.given)
+    root = with_limits_from_data(root, parameters)
+
+    if vector:
+        tree = _in_listed_entries(root, vector.translate(plain.stand_ins), header, parameters)
+        variables = tuple(header)
+    else:
+        tree, variables = Roles(root, header, parameters).written_out(start, plain.goal.size)
+    check_constants(tree)
+    settled = {*header, *plain.given}
+    doubts += lost_superscripts(text, tokens, settled) + called_variables(tokens, settled)
+    names = {node.text for node in walk(root)}
+    distinct_doubts = list(dict.fromkeys(doubts))
+    return Understood(tree, variables, render(root), plain.goal.maximise, names, distinct_doubts)
 
 
-def _unused(parameters: Parameters, names: set[str]) -> list[str]:
-    used = {*names, *map(stem_of, names), *SIZES}
-    unused = [name for name, spellings in parameters.spellings.items() if not spellings & used]
-    return [f"{name} is given a value, but the formula does not use it" for name in unused]
+def _header_and_body(text: str, plain: _Plain) -> tuple[list[str], list[Token]]:
+    """The variables that a header names, or else those under min or max."""
+    tokens = list(map(_in_canonical_spelling, tokenize(plain.source, text)))
+    header, body = split_header(tokens)
+    if not header:
+        return list(dict.fromkeys(map(canonical, plain.goal.over))), body
+    if len(header) == 1 and _names_vector_in_capitals(header[0], body):
+        return [header[0].lower()], body
+    return header, body
+
+
+def _with_listed_entries(header: list[str], goal: Goal) -> list[str]:
+    """f(x), where x = [u, v], is f(u, v)."""
+    names = [entry for name in header or goal.entries for entry in goal.entries.get(name, [name])]
+    for vector, entries in goal.entries.items():
+        if not set(entries) <= set(names):
+            raise FormulaError(f"{vector} is not among the header's variables: {', '.join(header)}")
+    return list(dict.fromkeys(names))
+
+
+def _in_canonical_spelling(token: Token) -> Token:
+    return token._replace(text=canonical(token.text)) if token.kind == "word" else token
+
+
+def _names_vector_in_capitals(name: str, body: list[Token]) -> bool:
+    """As X does in f(X) = x_1^2 + x_2^2."""
+    words = [token.text for token in body if token.kind == "word"]
+    if not name.isupper() or any(name in word for word in words):
+        return False
+    small = name.lower()
+    return any(word == small or f"{small}1" in word for word in words)
+
+
+def _in_listed_entries(
+    root: Node, vector: str, entries: Collection[str], parameters: Parameters
+) -> Node:
+    """The scalar tree, where the header lists the vector's entries."""
+    tree, variables = Roles(root, [vector], parameters).written_out(None, len(entries))
+    if strays := [name for name in variables if name not in (*entries, vector)]:
+        raise FormulaError(f"{strays[0]} is not among the header's variables: {', '.join(entries)}")
+    return tree

@@ -20,9 +20,9 @@ _TOKEN = re.compile(
     r"""(?P<number> (?:[0-9]+\.?[0-9]* | \.[0-9]+) (?:[eE][-+]?[0-9]+)? )
       | (?P<word> [π√] | \\sqrt(?!\s*\[)
                 | [^\W\d_π]+ (?: _?[0-9]+ | _\{[0-9]+\} | \[[0-9]+\] | _[^\W\d_]+ )? )
+      | \\(?P<function> erf | sigmoid | softplus | log1p | expm1 )
       | (?P<symbol> \*\* | \.\.\. | _(?=[{0-9]) | [-+*·/^()\[\]{},;='|‖⟨⟩∑∏]
-                  | \\(?:frac|over|sqrt|begin|end|log|abs) )
-      | \\(?P<function> erf | sigmoid | softplus )
+                  | \\(?:frac|over|sqrt|begin|end|log|abs|count) )
       | (?P<space> \s+ )""",
     re.VERBOSE,
 )
@@ -39,19 +39,27 @@ _WORDS = {"π": "pi", "√": "sqrt", "\\sqrt": "sqrt"}
 
 def tokenize(source: Source, text: str) -> list[Token]:
     """`text` is what the user wrote, to which the columns point."""
-    tokens, position, spaced = [], 0, False
+    tokens = []
+    position = 0
+    is_spaced = False
     while position < len(source.text):
-        match, column = _TOKEN.match(source.text, position), source.columns[position]
+        column = source.columns[position]
+        match = _TOKEN.match(source.text, position)
         if match is None:
-            char = source.text[position] if text[column - 1] == "\\" else text[column - 1]
-            hint = _HINTS.get(char, "a formula looks like 3x^2 + sin(x*y)/2")
-            raise FormulaError(f"unexpected character {char!r}; {hint}", column)
-        kind = str(match.lastgroup)
-        spelling = match[kind]
-        if kind == "symbol":
-            kind = _KINDS.get(spelling, spelling)
-        if kind != "space":
-            spaced |= spelling.startswith("\\")
-            tokens.append(Token(kind, _WORDS.get(spelling, spelling), column, spaced))
-        position, spaced = match.end(), kind == "space"
+            raise _unexpected(source.text[position], text[column - 1], column)
+        group = str(match.lastgroup)
+        spelling = match[group]
+        if group != "space":
+            kind = _KINDS.get(spelling, spelling) if group == "symbol" else group
+            stands_apart = is_spaced or spelling.startswith("\\")
+            tokens.append(Token(kind, _WORDS.get(spelling, spelling), column, stands_apart))
+        position = match.end()
+        is_spaced = group == "space"
     return [*tokens, Token("end", "", len(text) + 1)]
+
+
+def _unexpected(plain: str, typed: str, column: int) -> FormulaError:
+    """It is named as it was typed, unless it came from a command."""
+    char = plain if typed == "\\" else typed
+    hint = _HINTS.get(char, "a formula looks like 3x^2 + sin(x*y)/2")
+    return FormulaError(f"unexpected character {char!r}; {hint}", column)

@@ -8,7 +8,12 @@ import numpy as np
 import pytest
 
 from benchmarks import pasted_code
-from benchmarks.code_programs import matlab_program, python_program
+from benchmarks.code_programs import (
+    matlab_program,
+    python_program,
+    risky_python_program,
+    wolfram_program,
+)
 from benchmarks.data_sums import FITS, fit_of
 from descentlab import FormulaError, from_formula, minimize
 from descentlab.formula import FormulaWarning
@@ -104,7 +109,17 @@ def test_generated_matlab_programs_have_octaves_values():
     assert {pasted_code.judged(text, value) for text, value in pairs} == {"right"}
 
 
-@pytest.mark.parametrize("program", [python_program, matlab_program])
+def test_generated_wolfram_programs_have_the_values_of_mathics():
+    pairs = json.loads(pasted_code.WOLFRAM_VALUES.read_text())[:80]
+    assert {pasted_code.judged(text, value) for text, value in pairs} == {"right"}
+
+
+def test_python_beyond_the_reader_is_refused_and_not_misread():
+    outcomes = {pasted_code.python_trial(seed, risky_python_program) for seed in range(80)}
+    assert outcomes == {"right", "refused"}
+
+
+@pytest.mark.parametrize("program", [python_program, matlab_program, wolfram_program])
 def test_damaged_code_is_a_formula_or_a_formula_error(program):
     outcomes = {pasted_code.judged(pasted_code.damaged(program, seed), 0) for seed in range(100)}
     assert "refused" in outcomes

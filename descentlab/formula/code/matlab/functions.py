@@ -1,13 +1,14 @@
 """MATLAB's operators and functions. Every value has two dimensions, and entries go by columns."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
-from ..expanding import blocks
-from ..expanding.blocks import Block, Mismatch
-from .operations import Operations, unsupported
+from ....core.vocabulary import EPS
+from ...expanding import blocks
+from ...expanding.blocks import Block, Mismatch
+from ..operations import Operations, unsupported
 
 
 def matrix(block: Block) -> Block:
@@ -46,29 +47,54 @@ def power(do: Operations, a: Block, b: Block) -> Block:
 
 
 def colon(do: Operations, *limits: Block) -> Block:
-    first, *steps, last = (do.values(limit, "a limit").item() for limit in limits)
-    step = steps[0] if steps else 1
-    count = max(np.floor((last - first) / step * (1 + 1e-15)) + 1, 0) if step else 0
+    """first:last, or first:step:last."""
+    numbers = [do.values(limit, "a limit").item() for limit in limits]
+    first, last = numbers[0], numbers[-1]
+    step = numbers[1] if len(numbers) == 3 else 1
+    if step == 0:
+        return do.constant(np.zeros((1, 0)))
+    # A step that ends within rounding of the last number reaches it.
+    rounding = 2 * EPS * max(abs(first), abs(last))
+    count = max(np.floor((last - first) / step + rounding / abs(step)) + 1, 0)
     do.require_few(count)
-    return do.constant(first + step * np.arange(count)[None])
+    entries = first + step * np.arange(count)
+    if count > 1 and abs(entries[-1] - last) <= rounding:
+        entries[-1] = last
+    return do.constant(entries[None])
 
 
-def indexed(do: Operations, a: Block, *keys: Block | None) -> Block:
-    """None stands for a bare colon."""
-    places = [None if key is None else do.wholes(key) - 1 for key in keys]
-    if any(own is not None and (own < 0).any() for own in places):
+def indexed(do: Operations, a: Block, indices: Sequence[Block | str]) -> Block:
+    """With a row and a column, or with one index that counts down the columns."""
+    places = [_places(do, index) for index in indices]
+    if len(places) == 1:
+        return _counted_down_columns(do, a, places[0])
+    for axis, chosen in enumerate(places):
+        if chosen is not None:
+            a = do.taken(a, axis, chosen.ravel("F"))
+    return a
+
+
+def _places(do: Operations, index: Block | str) -> Any:
+    """Counted from 0, or None for a bare colon."""
+    if index == ":":
+        return None
+    if isinstance(index, str):
+        raise unsupported("this use of a function", do.column)
+    places = do.wholes(index) - 1
+    if (places < 0).any():
         raise Mismatch("MATLAB's indices start at 1")
-    if len(places) == 2:
-        for axis, own in enumerate(places):
-            a = a if own is None else do.taken(a, axis, own.ravel("F"))
-        return a
-    (own,) = places
+    return places
+
+
+def _counted_down_columns(do: Operations, a: Block, places: Any) -> Block:
     flat = blocks.reshaped(a, (-1,), "F")
-    if own is None:
+    if places is None:
         return matrix(flat)
-    keeps_way = 1 in own.shape and 1 in a.shape and not a.is_number
-    shape = ((1, -1) if a.shape[0] == 1 else (-1, 1)) if keeps_way else own.shape
-    return blocks.reshaped(do.taken(flat, 0, own.ravel("F")), shape, "F")
+    # Entries of a vector, chosen by a vector, lie as it does. Others take the index's shape.
+    shape = places.shape
+    if 1 in places.shape and 1 in a.shape and not a.is_number:
+        shape = (1, -1) if a.shape[0] == 1 else (-1, 1)
+    return blocks.reshaped(do.taken(flat, 0, places.ravel("F")), shape, "F")
 
 
 class Matlab:
@@ -78,16 +104,18 @@ class Matlab:
         self._do = do
 
     def _axis(self, a: Block, dim: Block | None) -> int:
-        if dim is None:
-            return int(a.shape[0] == 1)
-        if (axis := self._do.whole(dim) - 1) not in (0, 1):
+        if dim is None:  # Down the columns, but along a single row.
+            return 1 if a.shape[0] == 1 else 0
+        axis = self._do.whole(dim) - 1
+        if axis not in (0, 1):
             raise unsupported("a third dimension", self._do.column)
         return axis
 
     def _along(self, operation: Callable[..., Block], a: Block, dim: Any) -> Block:
-        if isinstance(dim, str) and dim == "all":
+        if dim == "all":
             return operation(a)
-        return operation(a, axis := self._axis(a, dim)).with_axis(axis)
+        axis = self._axis(a, dim)
+        return operation(a, axis).with_axis(axis)
 
     def _shape(self, *sizes: Block) -> tuple[int, ...]:
         found = [int(n) for size in sizes for n in self._do.wholes(size, "a size").ravel()]
@@ -119,13 +147,14 @@ class Matlab:
 
     def dot(self, a: Block, b: Block) -> Block:
         if 1 in a.shape and 1 in b.shape:
-            a, b = (blocks.reshaped(own, (-1, 1)) for own in (a, b))
+            a = blocks.reshaped(a, (-1, 1))
+            b = blocks.reshaped(b, (-1, 1))
         if a.shape != b.shape:
             raise Mismatch(f"dot needs equal sizes, not {a.described} and {b.described}")
         return self.sum(self._do.multiply(a, b))
 
     def norm(self, a: Block, order: Any = None) -> Block:
-        if not (isinstance(order, str) and order == "fro"):
+        if order != "fro":
             if 1 not in a.shape:
                 raise Mismatch("the 2-norm of a matrix is not smooth; norm(A, 'fro') is")
             if order is not None and self._do.whole(order) != 2:
@@ -139,7 +168,9 @@ class Matlab:
         return self._do.constant(max(a.shape) if min(a.shape) else 0)
 
     def size(self, a: Block, dim: Block | None = None) -> Block:
-        return self._do.constant([a.shape] if dim is None else a.shape[self._axis(a, dim)])
+        if dim is None:
+            return self._do.constant([a.shape])
+        return self._do.constant(a.shape[self._axis(a, dim)])
 
     def transpose(self, a: Block) -> Block:
         return a.transposed()
@@ -148,11 +179,9 @@ class Matlab:
         return blocks.reshaped(a, self._shape(*sizes), "F")
 
     def diag(self, a: Block) -> Block:
-        return (
-            self._do.diagonal_matrix(blocks.reshaped(a, (-1,)))
-            if 1 in a.shape
-            else self._do.diagonal(a)
-        )
+        if 1 in a.shape:
+            return self._do.diagonal_matrix(blocks.reshaped(a, (-1,)))
+        return self._do.diagonal(a)
 
     def trace(self, a: Block) -> Block:
         if a.shape[0] != a.shape[1]:
@@ -163,6 +192,8 @@ class Matlab:
         return self._do.matrix_power(a, -1)
 
     def polyval(self, p: Block, x: Block) -> Block:
+        if 1 not in p.shape:
+            raise Mismatch("polyval takes a vector of coefficients")
         return self._do.polynomial(blocks.reshaped(p, (-1,)), x)
 
     def nthroot(self, a: Block, degree: Block) -> Block:
@@ -182,8 +213,10 @@ class Matlab:
         first, last = (self._do.values(end, "a limit").item() for end in (start, stop))
         points = 100 if count is None else self._do.whole(count)
         self._do.require_few(points)
-        return self._do.constant(np.linspace(first, last, points)[None])
+        if points == 1:  # Where NumPy gives the first.
+            return self._do.constant([[last]])
+        return self._do.constant(np.linspace(first, last, max(points, 0))[None])
 
 
 def matlab_function(name: str, do: Operations) -> Callable[..., Block] | None:
-    return do.entrywise(name) or (None if name[0] == "_" else getattr(Matlab(do), name, None))
+    return do.entrywise(name) or getattr(Matlab(do), name, None)

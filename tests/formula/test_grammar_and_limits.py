@@ -1,3 +1,5 @@
+"""The grammar, its functions and its errors, and how large a formula may be."""
+
 import math
 import random
 
@@ -160,7 +162,7 @@ def test_an_error_points_at_its_column(text, column, cause):
     ],
     ids=lambda text: text[:24],
 )
-def test_limits(text):
+def test_a_text_beyond_a_limit_is_refused(text):
     with pytest.raises(FormulaError, match="limit"):
         from_formula(text)
 

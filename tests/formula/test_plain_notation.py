@@ -1,4 +1,4 @@
-"""Formulas as students type them and as programs hold them, read as a lecturer would."""
+"""Plain notation is read as a lecturer would read it, with a warning where that is in doubt."""
 
 import re
 import warnings
@@ -146,14 +146,14 @@ def test_let_overrides_a_definition():
         assert from_formula("k x + m, k = 3, m = 1", let={"k": 5})([2]) == 11
 
 
-def test_the_new_functions_keep_their_digits_far_out():
+def test_softplus_and_sigmoid_keep_their_digits_far_out():
     softplus, sigmoid = from_formula("softplus(x)"), from_formula("sigmoid(x)")
     assert (softplus([-50]), softplus([800])) == pytest.approx((exp(-50), 800), abs=0)
     assert sigmoid.jac([50]) == pytest.approx([exp(-50)], abs=0)
     assert from_formula("ln(softplus(x))")([-800]) == pytest.approx(-800)
 
 
-def test_every_command_reads_them(command):
+def test_every_command_reads_code(command):
     text = "lambda x, y: softplus(x) + softplus(-x) + abs(y)**2 + math.erf(y)**2"
     assert analyse("x^4 + y^4 - 4xy").record()["global_minimum"] is not None
     assert "minimum at (0, 0)" in str(

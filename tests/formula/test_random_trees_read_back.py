@@ -8,7 +8,7 @@ import re
 import pytest
 
 from descentlab import FormulaError, from_formula
-from descentlab.formula.reading.steps import read
+from descentlab.formula.read import read
 
 POINT = 0.7, -0.4
 MEANINGS = {

@@ -1,4 +1,4 @@
-"""Formulas as problem sheets, web pages and chat windows print them."""
+"""LaTeX, sums, matrix forms and min or max mean what their plain forms do."""
 
 import math
 import pickle
@@ -101,7 +101,7 @@ def assert_same(text, plain, **let):
         ("x^2 → min", "x^2"),
     ],
 )
-def test_readings(text, plain):
+def test_a_notation_means_its_plain_form(text, plain):
     formula = assert_same(text, plain)
     assert not formula.maximise
     assert_same(repr(formula), plain)  # What it prints can be pasted back.
@@ -128,7 +128,7 @@ def test_readings(text, plain):
         (r"f(w, c) = (b'w + c)^2 + Q_{22} w'w", "f(w1, w2, c) = (w1 + c)^2 + 3w1^2 + 3w2^2"),
     ],
 )
-def test_matrix_forms(text, plain):
+def test_a_matrix_form_means_its_entries_written_out(text, plain):
     let = {name: value for name, value in LET.items() if re.search(rf"{name}(?![a-w])", text)}
     let = {name: let[name] for name in let if name != "b" or re.search(r"(?<![a-z])b", text)}
     expected = assert_same(text, plain, **let)
@@ -136,7 +136,7 @@ def test_matrix_forms(text, plain):
         assert from_formula(text, let=let).variables == expected.variables  # The shapes settle n.
 
 
-def test_parameters():
+def test_a_parameter_takes_its_value():
     assert_same("a(y - x^2)^2 + (1 - x)^2", "100(y - x^2)^2 + (1 - x)^2", a=100)
     assert_same("ax^2 + cx", "-2x^2 + 2pi x", a=-2, c="2pi")
     assert_same(r"f(x; \lambda) = \lambda x^2", "x^2/3", λ="1/3")
@@ -195,7 +195,7 @@ def test_names_that_only_look_like_notation(text, variables):
         (r"2\frac{1}{2}x y", {}, r"2\*1/2 or 2 \+ 1/2"),
     ],
 )
-def test_refusals(text, let, cause):
+def test_a_refusal_names_its_cause(text, let, cause):
     with pytest.raises(FormulaError, match=cause):
         from_formula(text, [1, 1], let=let)
 
@@ -228,7 +228,7 @@ def test_a_sum_to_n_needs_a_start():
     ],
     ids=lambda value: str(value)[:30],
 )
-def test_limits(text, let):
+def test_what_would_expand_beyond_a_limit_is_refused(text, let):
     with pytest.raises(FormulaError, match="limit"):
         from_formula(text, let=let)
 
