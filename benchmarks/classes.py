@@ -1,24 +1,22 @@
 """Generated classes for `check`: right solutions × harmless habits × one mistake × ways of packing.
 
-Each student's truth is known by construction. The time is for the whole class.
+Each student's truth is known by construction. Time and memory are for the whole class, and
+`--peer` checks the same class with another checkout of this project.
 """
 
 import argparse
 import io
 import json
-import subprocess
-import sys
 import tarfile
 import tempfile
-import time
 import zipfile
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .measure import print_table
+from .measure import Usage, print_machine, print_table, python_usage
 
 ROOT = Path(__file__).parent.parent
 PLAIN = (ROOT / "tests/data/solutions/plain.py.txt").read_text()
@@ -54,6 +52,21 @@ HABITS = {
         '        if condition not in ("Backtracking-Armijo", "Bisection"):\n'
         "            step = 0.01\n"
         '        elif condition == "Backtracking-Armijo":\n',
+    ),
+    "UTF-8 output": before(TOP, "import sys; sys.stdout.reconfigure(encoding='utf-8')"),
+    "capital format": ('_cont.png", dpi=20', '_cont.png", format="PNG", dpi=20'),
+    "PDF pages": before(
+        DRAW,
+        "    if f.__name__ == 'trid_function' and condition == 'Pure':\n"
+        "        from matplotlib.backends.backend_pdf import PdfPages\n"
+        "        with PdfPages('plots/all.pdf') as pages: pages.savefig(plt.figure())",
+    ),
+    "animation": before(
+        DRAW,
+        "    if f.__name__ == 'trid_function' and condition == 'Damped':\n"
+        "        from matplotlib.animation import FuncAnimation\n"
+        "        film = FuncAnimation(plt.figure(dpi=10), lambda k: None, frames=len(path))\n"
+        "        film.save('plots/path.gif', writer='pillow')",
     ),
     "Combined from 1": ("g, d, 10.0)", "g, d, 1.0)"),
 }
@@ -103,6 +116,18 @@ MISTAKES = {
     "c2": Mistake("0.1 * (g @ d)", "0.9 * (g @ d)", (W,), ("constant is 0.9",)),
     "shift": Mistake("-smallest + 0.1", "-smallest + 0.01", (L, C), ("lambda_min + 0.01",)),
     "tolerance": Mistake("> 1e-6", "> 1e-5", (B, W), ("tolerance is 1e-05",)),
+    "negative factor": Mistake("alpha * 0.75", "alpha * -0.75", (B, D, C), ("by -0.75",)),
+    "slow progress": Mistake(
+        *before(STEP, "        if k > 50 and abs(f(path[-50]) - f(x)) < 1e-9: break"),
+        NEWTON,
+        ("barely change",),
+    ),
+    "determinant": Mistake(
+        *before("        size = 1\n", "        if np.linalg.det(H) <= 1e-6: return x"),
+        NEWTON,
+        ("An extra stop",),
+    ),
+    "rounded": Mistake("return x  # newton", "return x.round(4)", NEWTON, ("not its last point",)),
     "list": Mistake("return x  # steepest", "return list(x)", (B, W), ("returns list",)),
 }
 
@@ -137,7 +162,12 @@ def under(prefix: str, files: Files) -> dict[str, bytes]:
 
 
 def notebook(source: bytes) -> bytes:
-    cells = ["%matplotlib inline", source.decode(), "steepest_descent(None, None, None, None)"]
+    cells = [
+        "from __future__ import annotations\n%matplotlib inline",
+        "!pip install numpy \\\n  matplotlib\nfiles = !ls\nprint?\n" + source.decode(),
+        "%%script false\ndef newton_method(*_): ...",
+        "display(steepest_descent(None, None, None, None))",
+    ]
     return json.dumps({"cells": [{"cell_type": "code", "source": c} for c in cells]}).encode()
 
 
@@ -179,12 +209,19 @@ def write(files: Files, folder: Path) -> None:
         (folder / name).write_bytes(content)
 
 
-def drawn_class(seed: int, size: int) -> tuple[dict[str, bytes], dict[int, str]]:
-    """The files, and the mistake of each student by number."""
-    rng, files, truth = np.random.default_rng(seed), dict[str, bytes](), {}
+def drawn_class(
+    seed: int, size: int, without: Collection[str] = ()
+) -> tuple[dict[str, bytes], dict[int, str]]:
+    """The files, and each student's mistake by number. `without` names what no student has."""
+    rng = np.random.default_rng(seed)
+    ways = [name for name in WAYS if name not in without]
+    mistakes = [name for name in MISTAKES if name not in without]
+    files: dict[str, bytes] = {}
+    truth = {}
     for number in range(2021000, 2021000 + size):
-        way, truth[number] = str(rng.choice(list(WAYS))), str(rng.choice(list(MISTAKES)))
-        habits = [name for name in HABITS if rng.random() < 0.3]
+        way = str(rng.choice(ways))
+        truth[number] = str(rng.choice(mistakes))
+        habits = [name for name in HABITS if rng.random() < 0.3 and name not in without]
         habits = [name for name in habits if name != "style" or way not in _NO_OTHER_FILE]
         files |= WAYS[way](
             number, {"algos.py": solution(habits, truth[number]), "style.json": b"{}"}
@@ -196,7 +233,8 @@ def faults(records: list[dict[str, Any]], truth: Mapping[int, str]) -> Iterator[
     if len(records) != len(truth):
         yield f"{len(records)} rows for {len(truth)} students"
     for number, name in truth.items():
-        rows, mistake = [own for own in records if str(number) in own["name"]], MISTAKES[name]
+        rows = [record for record in records if str(number) in record["name"]]
+        mistake = MISTAKES[name]
         if len(rows) != 1:
             yield f"{number} has {len(rows)} rows"
             continue
@@ -209,22 +247,42 @@ def faults(records: list[dict[str, Any]], truth: Mapping[int, str]) -> Iterator[
                 yield f"{number}, {name}, {method}: {marks['verdict']} {said}"
 
 
+def checked(checkout: Path, download: Path) -> tuple[list[dict[str, Any]], Usage]:
+    with tempfile.TemporaryFile() as output:
+        words = checkout / "main.py", "check", download, "--json"
+        usage = python_usage(*words, output=output, exit_codes=(0, 1))
+        output.seek(0)
+        return json.load(output), usage
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--size", type=int, default=30)
     parser.add_argument("--first-seed", type=int, default=0)
-    flags, rows = parser.parse_args(), []
-    for seed, (name, packed) in enumerate(PACKINGS.items(), flags.first_seed):
-        files, truth = drawn_class(seed, flags.size)
+    parser.add_argument(
+        "--classes", type=int, default=len(PACKINGS), help="each packed its own way"
+    )
+    parser.add_argument("--peer", type=Path, metavar="CHECKOUT")
+    names = [*HABITS, *MISTAKES, *WAYS]
+    about = "habits, mistakes or ways to leave out, such as those that the peer cannot check"
+    parser.add_argument(
+        "--without", nargs="+", choices=names, default=[], metavar="NAME", help=about
+    )
+    flags = parser.parse_args()
+    checkouts = {"this": ROOT} | ({"peer": flags.peer.resolve()} if flags.peer else {})
+    rows = []
+    for seed, packing in enumerate(list(PACKINGS)[: flags.classes], flags.first_seed):
+        files, truth = drawn_class(seed, flags.size, flags.without)
         with tempfile.TemporaryDirectory() as folder:
-            write(packed(files), Path(folder))
-            command = [sys.executable, str(ROOT / "main.py"), "check", f"{folder}/{name}", "--json"]
-            start = time.perf_counter()
-            output = subprocess.run(command, capture_output=True, check=False).stdout
-            seconds, found = time.perf_counter() - start, list(faults(json.loads(output), truth))
-        print(*(f"{fault}\n" for fault in found), end="", flush=True)
-        rows.append([name, flags.size, len(found), f"{seconds:.0f}"])
-    print_table(["download", "students", "faults", "seconds"], rows)
+            write(PACKINGS[packing](files), Path(folder))
+            for name, checkout in checkouts.items():
+                records, (seconds, megabytes) = checked(checkout, Path(folder) / packing)
+                found = list(faults(records, truth))
+                if name == "this":
+                    print(*(f"{fault}\n" for fault in found), end="", flush=True)
+                rows.append([packing, name, len(found), f"{seconds:.0f}", f"{megabytes:.0f}"])
+    print_machine("matplotlib")
+    print_table([f"{flags.size} students", "checkout", "false marks", "seconds", "MB"], rows)
 
 
 if __name__ == "__main__":

@@ -11,7 +11,7 @@ from collections.abc import Callable, Sequence
 from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import psutil
 from prettytable import PrettyTable, TableStyle
@@ -26,13 +26,15 @@ class Usage(NamedTuple):
     megabytes: float
 
 
-def python_usage(*arguments: str | Path) -> Usage:
+def python_usage(
+    *arguments: str | Path, output: Any = subprocess.DEVNULL, exit_codes: Sequence[int] = (0,)
+) -> Usage:
     """Wall time, and the peak of resident memory summed over the process and its workers."""
     command, peak = [sys.executable, *map(str, arguments)], 0
     environment = os.environ | {"PYTHONPATH": str(ROOT)}
     with tempfile.TemporaryDirectory() as folder:
         start = time.perf_counter()
-        process = subprocess.Popen(command, cwd=folder, env=environment, stdout=subprocess.DEVNULL)
+        process = subprocess.Popen(command, cwd=folder, env=environment, stdout=output)
         parent = psutil.Process(process.pid)
         while process.poll() is None:
             if time.perf_counter() - start > _LONGEST_SECONDS:
@@ -43,7 +45,7 @@ def python_usage(*arguments: str | Path) -> Usage:
             with suppress(subprocess.TimeoutExpired):
                 process.wait(_SAMPLE_SECONDS)
         seconds = time.perf_counter() - start
-    if process.returncode:
+    if process.returncode not in exit_codes:
         raise subprocess.CalledProcessError(process.returncode, command)
     return Usage(seconds, peak / 1e6)
 

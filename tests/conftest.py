@@ -8,7 +8,7 @@ from types import SimpleNamespace
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 import pytest
-from support import TUNED, exact_gradient
+from support import TUNED, exact_gradient, strict_json
 
 from descentlab import cli, minimize
 from descentlab.api.workers import worker_pool
@@ -67,6 +67,18 @@ def command(capsys, tmp_path, monkeypatch):
 
     yield run
     signal.signal(signal.SIGTERM, handler)
+
+
+@pytest.fixture
+def runs(command):
+    """The records that `solve` prints as JSON."""
+
+    def solve(formula, flags):
+        done = command("solve", formula, *flags.split(), "--json", "--no-plots")
+        assert done.err == ""
+        return strict_json(done.out)
+
+    return solve
 
 
 @pytest.fixture(params=[(name, jac) for name in TUNED for jac in (False, True)], ids=str)

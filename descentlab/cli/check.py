@@ -46,7 +46,7 @@ def run(flags: Namespace) -> int:
         _show_and_save(everyone, download, flags)
     if len(everyone) < len(download.submissions):
         raise KeyboardInterrupt
-    return 0 if all(own.right == len(CONDITIONS) for own in everyone) else 1
+    return 0 if all(student.right == len(CONDITIONS) for student in everyone) else 1
 
 
 def _show_and_save(
@@ -60,7 +60,8 @@ def _show_and_save(
         sheet = write_atomically(sheet, marks.as_csv(everyone), spare_if_locked=True)
     account = marks.account(len(everyone), count, download.unread, width)
     if not (flags.json or prints_sheet):
-        console.show(*marks.as_text(everyone, width), account, *[f"Wrote {sheet}"] * bool(sheet))
+        written = [f"Wrote {sheet}"] if sheet else []
+        console.show(*marks.as_text(everyone, width), account, *written)
         return
     if flags.json:
         console.show(marks.as_json(everyone))

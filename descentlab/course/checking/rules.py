@@ -8,12 +8,22 @@ from contextlib import suppress
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
-from ...wording import listed
+from ...wording import first_few
 from .notebooks import parsed
 from .submissions import LAYOUT, Unpacked
 
 _ALLOWED = {"numpy", "matplotlib", "mpl_toolkits", "pylab", "prettytable", "functions"}
-_MOST_NAMED = 8
+_NOTES = {
+    "other_imports": (
+        "It imports {}; section 4.1 allows only NumPy, Matplotlib, PrettyTable and the standard "
+        "library."
+    ),
+    "other_files": "It comes with {}; section 4.2 allows no other file.",
+    "changed_files": "It has its own version of {}; section 4.2 asks for the course's, unchanged.",
+    "same_code_as": (
+        "Its code is the same as that of {}, apart from comments and layout (instruction 6)."
+    ),
+}
 
 
 class Facts(NamedTuple):
@@ -25,47 +35,43 @@ class Facts(NamedTuple):
     same_code_as: tuple[str, ...] = ()
 
     def notes(self) -> list[str]:
-        sentences = (
-            "It imports {}; section 4.1 allows only NumPy, Matplotlib, PrettyTable and the "
-            "standard library.",
-            "It comes with {}; section 4.2 allows no other file.",
-            "It has its own version of {}; section 4.2 asks for the course's, unchanged.",
-            "Its code is the same as that of {}, apart from comments and layout (instruction 6).",
-        )
-        return [text.format(_some(own)) for text, own in zip(sentences, self, strict=True) if own]
-
-
-def _some(names: tuple[str, ...]) -> str:
-    more = len(names) - _MOST_NAMED
-    return listed([*names[:_MOST_NAMED], f"{more:,} more"] if more > 0 else names)
+        return [
+            _NOTES[fact].format(first_few(names)) for fact, names in self._asdict().items() if names
+        ]
 
 
 def facts_of(unpacked: Unpacked, boilerplate: Mapping[str, bytes]) -> Facts:
-    code, beside = unpacked
+    code = unpacked.code
     changed = [
         name
         for name, original in boilerplate.items()
         if name in code and code[name].rstrip().splitlines() != original.rstrip().splitlines()
     ]
-    others = sorted(name for name in beside if name.lower() not in map(str.lower, LAYOUT))
-    return Facts(tuple(sorted(_used(code)[1])), tuple(others), tuple(changed))
+    asked_for = {name.lower() for name in LAYOUT}
+    others = [name for name in unpacked.beside if name.lower() not in asked_for]
+    packages = {package for tree in _reached(code) for package in _imports(tree)}
+    foreign = packages - _ALLOWED - sys.stdlib_module_names
+    not_their_own = [package for package in foreign if not _files_of(package, code)]
+    return Facts(tuple(sorted(not_their_own)), tuple(sorted(others)), tuple(changed))
 
 
-def _used(code: Mapping[str, bytes]) -> tuple[list[ast.Module], set[str]]:
-    """algos.py and the student's modules that it reaches; and what else they import unallowed."""
-    trees, foreign, pending = [], set(), ["algos.py"]
-    for name in pending:
-        if (tree := parsed(code[name])) is None:
+def _reached(code: Mapping[str, bytes]) -> list[ast.Module]:
+    """algos.py, and the student's modules that it imports, directly or not."""
+    trees = []
+    paths = ["algos.py"]
+    for path in paths:  # It grows, but holds no path twice.
+        tree = parsed(code[path])
+        if tree is None:
             continue
         trees.append(tree)
         for package in sorted(_imports(tree) - _ALLOWED):
-            own = [
-                path for path in code if PurePosixPath(path).parts[0] in (package, f"{package}.py")
-            ]
-            pending += [path for path in sorted(own) if path not in pending]
-            if not own and package not in sys.stdlib_module_names:
-                foreign.add(package)
-    return trees, foreign
+            paths += [file for file in _files_of(package, code) if file not in paths]
+    return trees
+
+
+def _files_of(package: str, code: Mapping[str, bytes]) -> list[str]:
+    tops = (package, f"{package}.py")
+    return sorted(path for path in code if PurePosixPath(path).parts[0] in tops)
 
 
 def _imports(tree: ast.Module) -> set[str]:
@@ -80,7 +86,7 @@ def _imports(tree: ast.Module) -> set[str]:
 
 def fingerprint(unpacked: Unpacked) -> str:
     """The same for code that differs only in comments and layout. Empty if there is none."""
-    trees = _used(unpacked.code)[0]
+    trees = _reached(unpacked.code)
     for node in [node for tree in trees for node in ast.walk(tree)]:
         if isinstance(body := getattr(node, "body", None), list):
             body[:] = [line for line in body if not _is_comment(line)]

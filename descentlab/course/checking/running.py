@@ -1,127 +1,28 @@
-"""Each submission in a process and a temporary folder of its own. This is no sandbox."""
+"""Each submission through the probes, and through a plain run if it crashed under them."""
 
-import json
-import os
-import signal
-import subprocess
-import sys
-import tempfile
 import threading
-import time
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from functools import partial
-from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from ...api.workers import Progress, as_finished
 from ...methods.choice import CONDITIONS
+from . import crashes
+from .crashes import Suspicion
+from .identity import roll_number, student_name
 from .marks import Marks, MethodMarks, Remark, printable
+from .processes import Ended, Workspace
 from .rules import Facts, facts_of, fingerprint
-from .submissions import Submission, Unreadable, unpack
+from .submissions import Submission, Unreadable, folder_names, unpack
 
 PROBING_SECONDS = 240.0
-_MAX_REPORT = 2**20  # Bytes.
-
-# Loads `probing` as a package of its own, so that nothing of ours is imported as `algos`.
-_BOOTSTRAP = """
-import sys, types
-sys.modules["_probing"] = package = types.ModuleType("_probing")
-package.__path__, report = [sys.argv[1]], sys.argv[2]
-sys.argv[:] = ["main.py"]
-from _probing.child import main
-main(report)
-"""
-_ENVIRONMENT = {
-    "MPLBACKEND": "Agg",
-    "OPENBLAS_NUM_THREADS": "1",
-    "OMP_NUM_THREADS": "1",
-    "PYTHONHASHSEED": "0",  # So that code which goes through a set gets the same mark each time.
-    "PYTHONUTF8": "1",
-}
 
 
-def _child(folder: Path, stop: threading.Event) -> tuple[list[dict[str, Any]], int | None]:
-    """What it reported, and its exit code. That is None if we had to end it."""
-    report = folder.parent / "report.jsonl"
-    report.touch()
-    probing = Path(__file__).with_name("probing")
-    inherited = {k: v for k, v in os.environ.items() if k not in ("DISPLAY", "WAYLAND_DISPLAY")}
-    process = subprocess.Popen(
-        [sys.executable, "-B", "-P", "-c", _BOOTSTRAP, probing, report],
-        cwd=folder,
-        env=inherited | _ENVIRONMENT,
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
-        start_new_session=True,
-    )
-    deadline = time.monotonic() + PROBING_SECONDS
-    while process.poll() is None and time.monotonic() < deadline and not stop.wait(0.02):
-        pass
-    code = process.returncode
-    with suppress(AttributeError, OSError):  # Also whatever it started, where there are groups.
-        os.killpg(process.pid, signal.SIGKILL)
-    process.kill()
-    process.wait()
-    lines = []
-    with suppress(OSError, ValueError), report.open(encoding="utf-8") as file:
-        for line in file.read(_MAX_REPORT).splitlines():
-            lines.append(json.loads(line))
-    return lines, code
-
-
-def _all(verdict: str, kind: str, message: str) -> dict[str, MethodMarks]:
-    return dict.fromkeys(CONDITIONS, MethodMarks(verdict, [Remark(kind, printable(message))]))
-
-
-def _marks(
-    submission: Submission, plots: bool, boilerplate: Mapping[str, bytes], stop: threading.Event
-) -> Marks:
-    notes, facts, code = list[str](), Facts(), ""
-    with tempfile.TemporaryDirectory(prefix="descentlab-", ignore_cleanup_errors=True) as top:
-        folder = Path(top).resolve() / "submission"
-        (folder / "plots").mkdir(parents=True)
-        try:
-            unpacked = unpack(submission, folder, notes)
-        except Unreadable as error:
-            methods = _all("missing", "missing", str(error))
-        except (OSError, ValueError) as error:
-            cause = getattr(error, "strerror", error)
-            methods = _all("missing", "missing", f"It cannot be read: {cause}.")
-        else:
-            facts, code = facts_of(unpacked, boilerplate), fingerprint(unpacked)
-            methods = _probed(folder, plots, notes, stop)
-    notes = [printable(note) for note in (*notes, *submission.notes)]
-    facts = Facts(*(tuple(map(printable, names)) for names in facts))
-    return Marks(printable(submission.name), notes, methods, facts, code)
-
-
-def _unless_reported(lines: list[dict[str, Any]], code: int | None) -> dict[str, MethodMarks]:
-    """The marks of the methods on which the process gave no verdict."""
-    fields = {name: value for line in lines for name, value in line.items()}
-    if "failure" in fields:
-        return _all("crashes", "crash", fields["failure"])
-    if code is not None and "unfinished" not in fields:
-        ending = f"its process ended with code {code}"
-        return _all("crashes", "crash", f"The check did not finish: {ending}.")
-    why = fields.get("unfinished", f"it was still running after {PROBING_SECONDS:g} s")
-    return _all("unknown", "unchecked", f"Not checked: all of it ({why}).")
-
-
-def _probed(
-    folder: Path, plots: bool, notes: list[str], stop: threading.Event
-) -> dict[str, MethodMarks]:
-    lines, code = _child(folder, stop)
-    methods = _unless_reported(lines, code)
-    for line in lines:
-        if "verdict" in line:
-            remarks = [Remark(kind, printable(message)) for kind, _, message in line["findings"]]
-            methods[line["condition"]] = MethodMarks(line["verdict"], remarks)
-        elif plots and "plots" in line:
-            notes.append(line["plots"])
-    return methods
+class _Probed(NamedTuple):
+    remarks: dict[str, list[Remark]]  # By condition. They hold no crash,
+    suspicions: dict[str, Suspicion]  # since that is not yet confirmed.
+    plot_note: str | None
 
 
 def check(
@@ -133,10 +34,107 @@ def check(
 ) -> Iterator[tuple[int, Marks]]:
     """Each submission's position and marks, as it finishes."""
     stop = threading.Event()
-    calls = [partial(_marks, own, plots, boilerplate, stop) for own in submissions]
+    calls = [partial(_marks, submission, plots, boilerplate, stop) for submission in submissions]
     with ThreadPoolExecutor(jobs) as pool:
         try:
             yield from as_finished(pool, calls, progress)
         finally:
             stop.set()
             pool.shutdown(cancel_futures=True)
+
+
+def _marks(
+    submission: Submission, plots: bool, boilerplate: Mapping[str, bytes], stop: threading.Event
+) -> Marks:
+    notes: list[str] = []
+    facts = Facts()
+    code = ""
+    try:
+        unpacked = unpack(submission, notes)
+        remarks, plot_note = _examined(Workspace(unpacked.files, stop), unpacked.left_out)
+    except Unreadable as error:
+        remarks = _all_missing(str(error))
+    except (OSError, ValueError) as error:
+        remarks = _all_missing(f"It cannot be read: {getattr(error, 'strerror', error)}.")
+    else:
+        facts = facts_of(unpacked, boilerplate)
+        code = fingerprint(unpacked)
+        if plots and plot_note:
+            notes.append(plot_note)
+    return Marks(
+        name=printable(submission.name),
+        notes=[printable(note) for note in (*notes, *submission.notes)],
+        methods={condition: MethodMarks.of(remarks[condition]) for condition in CONDITIONS},
+        facts=Facts(*(tuple(map(printable, names)) for names in facts)),
+        fingerprint=code,
+        student=printable(student_name(submission.name)),
+        roll_number=roll_number(folder_names(submission)),
+    )
+
+
+def _all_missing(message: str) -> dict[str, list[Remark]]:
+    return {condition: [Remark("missing", printable(message))] for condition in CONDITIONS}
+
+
+def _examined(
+    workspace: Workspace, left_out: Collection[str]
+) -> tuple[dict[str, list[Remark]], str | None]:
+    """Each method's remarks, and the note on the plots."""
+    remarks, suspicions, plot_note = _probed(workspace, CONDITIONS, with_stand_ins=True)
+    cleared = _cleared(suspicions, remarks, workspace, left_out)
+    if not cleared:
+        return remarks, plot_note
+    # Our stand-ins may be to blame, so those methods go through the probes again without them.
+    again = _probed(workspace, list(cleared), with_stand_ins=False)
+    remarks |= again.remarks
+    same = {name: found for name, found in again.suspicions.items() if found == cleared[name]}
+    new = {name: found for name, found in again.suspicions.items() if name not in same}
+    for condition, suspicion in (same | _cleared(new, remarks, workspace, left_out)).items():
+        remarks[condition].append(crashes.unconfirmed(suspicion))
+    return remarks, again.plot_note or plot_note
+
+
+def _cleared(
+    suspicions: Mapping[str, Suspicion],
+    remarks: Mapping[str, list[Remark]],
+    workspace: Workspace,
+    left_out: Collection[str],
+) -> dict[str, Suspicion]:
+    """Those that a plain run gets through. What it shows of the others joins their remarks."""
+    shown = crashes.confirmed(suspicions, workspace, left_out)
+    for condition, remark in shown.items():
+        remarks[condition].append(remark)
+    return {condition: found for condition, found in suspicions.items() if condition not in shown}
+
+
+def _probed(workspace: Workspace, conditions: Sequence[str], *, with_stand_ins: bool) -> _Probed:
+    job = {"conditions": list(conditions), "with_stand_ins": with_stand_ins}
+    ended = workspace.run("child", job, PROBING_SECONDS)
+    reports = {report["condition"]: report for report in ended.reports if "condition" in report}
+    probed = _Probed({condition: [] for condition in conditions}, {}, ended.reported("plots"))
+    for condition in conditions:
+        report = reports.get(condition) or _in_place_of_report(ended, condition)
+        for finding in report["findings"]:
+            if finding["kind"] == "crash":
+                suspicion = Suspicion(finding["message"], report["spelling"], finding["cases"])
+                probed.suspicions[condition] = suspicion
+            else:
+                probed.remarks[condition].append(
+                    Remark(finding["kind"], printable(finding["message"]))
+                )
+    return probed
+
+
+def _in_place_of_report(ended: Ended, condition: str) -> dict[str, Any]:
+    """For a method on which the process gave none."""
+    unfinished = ended.reported("unfinished")
+    finding: dict[str, Any]
+    if failure := ended.reported("failure"):
+        finding = {"kind": "crash", "message": f"Importing it fails: {failure}.", "cases": []}
+    elif ended.code is not None and not unfinished:
+        message = f"Its process ended with code {ended.code}."
+        finding = {"kind": "crash", "message": message, "cases": None}
+    else:
+        why = unfinished or f"it was still running after {PROBING_SECONDS:g} s"
+        finding = {"kind": "unchecked", "message": f"Not checked: all of it ({why})."}
+    return {"spelling": condition, "findings": [finding]}

@@ -6,7 +6,7 @@ import zipfile
 import pytest
 from support import ROOT, strict_json
 
-from descentlab.course.checking import running, submissions
+from descentlab.course.checking import processes, running, submissions
 
 RIGHT = (ROOT / "tests/data/solutions/plain.py.txt").read_text()
 # With Backtracking's and Bisection's only, which is quicker, and with one mistake.
@@ -30,9 +30,10 @@ def zipped(path, files):
 
 def set_in_child(monkeypatch, module, **constants):
     """Changes constants of one module of `probing`, in each process that checks a submission."""
-    start = "from _probing.child import main"
+    start = "from _probing.process import start"
     change = f"from _probing import {module}\nvars({module}).update({constants})\n"
-    monkeypatch.setattr(running, "_BOOTSTRAP", running._BOOTSTRAP.replace(start, change + start))
+    bootstrap = processes._BOOTSTRAP.replace(start, change + start)
+    monkeypatch.setattr(processes, "_BOOTSTRAP", bootstrap)
 
 
 def checked(command, path, *flags):
@@ -130,7 +131,7 @@ def test_names_stay_text_in_the_sheet_and_the_table_fits(command, tmp_path, monk
         (["own.py", "--csv", "own.py"], "would overwrite"),
     ],
 )
-def test_bad_input(command, tmp_path, words, cause):
+def test_bad_input_gets_a_clear_error(command, tmp_path, words, cause):
     write(tmp_path / "notes.txt", "")
     write(tmp_path / "own.py", "")
     done = command("check", *words)

@@ -202,3 +202,47 @@ def test_a_finding_has_the_measured_value_the_expected_one_and_the_section():
 def test_a_step_that_no_cause_fits_is_unexplained():
     source = SOLUTIONS["plain"].replace("d = -g\n", "d = -g * [1, 2, 3]\n")
     assert departures(source, B)["unexplained"].startswith("Unexplained: iteration 0 first tries")
+
+
+@pytest.mark.parametrize("factor", ["-0.75", "1.5"])
+def test_a_factor_that_does_not_shrink_departs_only_where_there_is_a_search(factor):
+    source = SOLUTIONS["plain"].replace("alpha * 0.75", f"alpha * {factor}")
+    found = {spec.condition: departures(source, spec.condition) for spec in SPECS}
+    assert [method for method in found if found[method]] == [B, D, C]
+    assert found[D] == {
+        "factor": f"The step is multiplied by {factor}; section 3.2 has beta = 0.75."
+    }
+
+
+@pytest.mark.parametrize("change", ["abs(f(x) - f(path[-50]))", "np.ptp(path[-50:], 0).max()/1e7"])
+@pytest.mark.parametrize(("loop", "method"), [("steepest", B), ("steepest", W), ("newton", P)])
+def test_a_stop_for_slow_progress_over_many_iterations_is_an_extra_stop(change, loop, method):
+    stop = after_step(loop, f"if len(path) > 50 and {change} < 1e-9: break")
+    (message,) = departures(SOLUTIONS["plain"].replace(*stop), method).values()
+    assert message.startswith("An extra stop: it stops after 50 iterations")
+
+
+@pytest.mark.parametrize("asks_about_the_last_point", [True, False])
+def test_a_rounded_result_is_no_sign_of_another_limit(asks_about_the_last_point):
+    source = SOLUTIONS["plain"].replace("return x  # newton", "return x.round(4)")
+    if not asks_about_the_last_point:
+        source = source.replace("g = d_f(x)  # newton", "g = d_f(x) if k < 99 else g")
+        source = source.replace("    draw(f, d_f, inital_point, condition, path)", "")
+    assert list(departures(source, P)) == ["result"]
+
+
+def test_a_result_that_no_probe_gets_to_see_is_checked_on_a_real_case():
+    source = SOLUTIONS["plain"].replace("return x  # newton", "return x.round(4)")
+    source = source.replace("    grid = ", "    assert len(start) != 3\n    grid = ")
+    assert departures(source, P)["result"].startswith("What it returns on case 12")
+
+
+def test_a_stop_at_any_low_determinant_is_named_whole_and_is_no_safeguard():
+    source = SOLUTIONS["plain"].replace(
+        "H = d2_f(x)", "if np.linalg.det(H := d2_f(x)) <= 1e-6: break"
+    )
+    module = ModuleType("algos")
+    exec(source.replace("10**4", "100"), vars(module))
+    for spec in SPECS[2:]:
+        (finding,) = examine(module, spec)[2]
+        assert "small determinant" in finding.message and "negative determinant" in finding.message

@@ -8,6 +8,7 @@ from .clock import PROBE_SECONDS
 from .script import Answer, Line, Script, Stage
 from .subject import Outcome, Spec, call
 
+TOLERANCE = 1e-6
 _BISECTIONS = 24
 
 
@@ -15,6 +16,7 @@ class Finding(NamedTuple):
     kind: str  # departure, reading, safeguard, crash, missing or unchecked.
     cause: str
     message: str
+    cases: list[int] | None = None  # The course's own on which a crash was seen.
 
 
 class Abandoned(Exception):
@@ -52,7 +54,10 @@ def boundary(
     """Where between the two `passes` stops holding."""
     for _ in range(_BISECTIONS):
         middle = math.copysign(math.sqrt(good * bad), good) if geometric else (good + bad) / 2
-        good, bad = (middle, bad) if passes(middle) else (good, middle)
+        if passes(middle):
+            good = middle
+        else:
+            bad = middle
     return (good + bad) / 2
 
 
@@ -63,14 +68,18 @@ def _place(error: str) -> list[str]:
 
 class Examination:
     def __init__(self, function: Callable[..., Any], spec: Spec, name: str, quickly: bool) -> None:
-        self.function, self.spec, self.name, self.quickly = function, spec, name, quickly
+        self.function = function
+        self.spec = spec
+        self.name = name
+        self.quickly = quickly
         # What it raises after a probe has converged. A probe has three variables, which no case
         # of the course has, so only the real cases can show that to be a fault.
         self.closing_error = ""
         self.findings: list[Finding] = []
         self.accepted = Answer()  # An answer that this code's search accepts.
         self.first_step = spec.first_step
-        self.tolerance = 1e-6
+        self.tolerance = TOLERANCE
+        self._early_stops: dict[str, list[str]] = {}
 
     def note(self, kind: str, cause: str, message: str) -> None:
         """A cause is reported once."""
@@ -80,11 +89,29 @@ class Examination:
     def departs(self, cause: str, message: str) -> None:
         self.note("departure", cause, message)
 
+    def crashes(self, message: str, cases: list[int] | None = None) -> None:
+        if not self.has("crash"):
+            self.findings.append(Finding("crash", "crash", message, cases))
+
+    def stops_early(self, cause: str, where: str) -> None:
+        """One finding names every place at which that cause shows."""
+        places = self._early_stops.setdefault(cause, [])
+        if places:
+            self.findings = [finding for finding in self.findings if finding.cause != cause]
+        if where not in places:
+            places.append(where)
+        expected = f"{self.spec.section} goes on until ||g|| <= {TOLERANCE:g}"
+        self.departs(cause, f"An extra stop: it stops {', and '.join(places)}; {expected}.")
+
     def leaves_unchecked(self, subjects: Sequence[str], why: str) -> None:
         self.findings.append(unchecked(subjects, why))
 
     def has(self, *causes: str) -> bool:
         return any(finding.cause in causes for finding in self.findings)
+
+    @property
+    def has_departed(self) -> bool:
+        return any(finding.kind == "departure" for finding in self.findings)
 
     def is_usual(self, line: Line) -> bool:
         """Whether its direction is right, or wrong in a way that is known already."""
@@ -93,12 +120,12 @@ class Examination:
     def compare(self, cause: str, what: str, measured: float, expected: float, source: str) -> None:
         """`what` and `source` each have a {} for their number."""
         if not agrees(measured, expected):
-            self.departs(
-                cause, f"{what.format(f'{measured:.4g}')}; {source.format(f'{expected:g}')}."
-            )
+            found = what.format(f"{measured:.4g}")
+            wanted = source.format(f"{expected:g}")
+            self.departs(cause, f"{found}; {wanted}.")
 
     def unexplained(self, what: str) -> None:
-        if not any(finding.kind == "departure" for finding in self.findings):
+        if not self.has_departed:
             self.departs("unexplained", f"Unexplained: {what}.")
 
     def run(self, script: Any, seconds: float = PROBE_SECONDS) -> Outcome:
@@ -120,7 +147,7 @@ class Examination:
         if outcome.how == "late":
             raise OutOfTime(outcome.error)
         if outcome.how == "crashed" and not may_crash:
-            self.note("crash", "crash", f"{outcome.error}.")
+            self.crashes(f"{outcome.error}.")
             raise Abandoned
         return Probe(script.lines, outcome)
 

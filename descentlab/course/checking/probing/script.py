@@ -17,8 +17,8 @@ Array = NDArray[np.float64]
 
 SHIFT = 0.1
 USUAL_GRADIENT = 0.03  # Short steps meet no guard against long ones.
-_MAX_CALLS = 3_000
-_MAX_CALLS_AN_ITERATION = 100  # On average, in a run that has no search to make.
+USUAL_EIGENVALUES = (0.37, 0.59, 0.83)
+MAX_CALLS = 3_000
 _PARALLEL = 1e-7  # The sine of an angle that is only rounding.
 _LAST_BITS = 4e-15  # Of ‖x‖.
 
@@ -72,9 +72,9 @@ class Line:
         return float(self.base.g @ self.d)
 
 
-def expected_shift(hessian: Array, shifts: bool) -> float:
+def expected_shift(hessian: Array) -> float:
     lowest = float(np.linalg.eigvalsh(hessian)[0])
-    return SHIFT - lowest if shifts and lowest <= 0 else 0.0
+    return SHIFT - lowest if lowest <= 0 else 0.0
 
 
 def _is_along(d: Array, move: Array, x: Array) -> bool:
@@ -103,26 +103,36 @@ class Script:
         geometry: int = 0,
         last_trial: int = 0,
     ) -> None:
-        self.family, self.stages, self.accepted = family, stages, accepted
-        self.geometry, self.last_trial = geometry, last_trial
-        x0 = _drawn(geometry, 0)[1] * [0.4, -0.8, 0.6]
-        self.start = self._state(0, x0, 1.0, None, 0.0)
+        self.family = family
+        self.stages = stages
+        self.accepted = accepted
+        self.geometry = geometry
+        self.last_trial = last_trial
+        _, factors = _drawn(geometry, 0)
+        self.x0 = factors * [0.4, -0.8, 0.6]
+        self.start = self._state(0, self.x0, 1.0, None, 0.0)
         self.restart()
 
     def restart(self) -> None:
         self.known = {self.start.x.tobytes(): self.start}
         self.lines: list[Line] = []
-        self.calls, self.is_cut = 0, False
+        self.calls = 0
+        self.is_cut = False
 
     def _cut(self) -> NoReturn:
         self.is_cut = True
         raise Cut
 
     def _state(self, k: int, x: Array, fun: float, line: Line | None, ratio: float) -> State:
-        stage, (axes, mix) = self.stages[min(k, len(self.stages) - 1)], _drawn(self.geometry, k + 1)
-        axes = np.eye(3) if stage.diagonal else axes
-        values = np.array([0.37, 0.59, 0.83]) * (1 + 1.3 * self.geometry)
-        values = values if stage.eigenvalues is None else np.array(stage.eigenvalues, float)
+        """At the start of iteration k, which the step along `line` has reached."""
+        stage = self.stages[min(k, len(self.stages) - 1)]
+        axes, mix = _drawn(self.geometry, k + 1)
+        if stage.diagonal:
+            axes = np.eye(3)
+        if stage.eigenvalues is None:
+            values = np.array(USUAL_EIGENVALUES) * (1 + 1.3 * self.geometry)
+        else:
+            values = np.array(stage.eigenvalues, float)
         hessian = (axes * values) @ axes.T
         # Least along the lowest eigenvector, so that Newton's direction is downhill if it can be.
         g = axes @ (mix * [0.25, 1, -0.7])
@@ -141,17 +151,19 @@ class Script:
             return np.float64(state.fun) if state else np.zeros(np.shape(x)[1:])[()]
 
         def rosenbrock_function_derivative(x: Any) -> Array:
-            return state.g.copy() if (state := self._at(x)) else np.zeros(np.shape(x))
+            state = self._at(x)
+            return state.g.copy() if state else np.zeros(np.shape(x))
 
         def rosenbrock_function_hessian(x: Any) -> Array:
-            return state.hessian.copy() if (state := self._at(x)) else np.eye(len(x))
+            state = self._at(x)
+            return state.hessian.copy() if state else np.eye(len(x))
 
         return rosenbrock_function, rosenbrock_function_derivative, rosenbrock_function_hessian
 
     def _at(self, given: Any) -> State | None:
         """None for what cannot be a point of the run, such as a plot's grid."""
         self.calls += 1
-        if self.is_cut or self.calls > _MAX_CALLS:
+        if self.is_cut or self.calls > MAX_CALLS:
             self._cut()
         x = np.array(np.real(given), float)
         if x.shape not in ((3,), (3, 1)) or not np.isfinite(x).all():
@@ -159,26 +171,31 @@ class Script:
         x = x.ravel()
         if state := self.known.get(x.tobytes()):
             return state
-        for state in list(self.known.values())[:-4:-1]:  # The same point, worked out another way.
+        latest = list(self.known.values())[-3:]
+        for state in reversed(latest):  # The same point, worked out another way.
             if math.dist(x, state.x) <= _LAST_BITS * math.hypot(*x):
                 return state
-        self.known[x.tobytes()] = state = self._new_point(x)
+        state = self._new_point(x)
+        self.known[x.tobytes()] = state
         return state
 
     def _new_point(self, x: Array) -> State:
         line = self.lines[-1] if self.lines else None
         # From the last trial, since a tiny next step is nearly parallel as seen from the base.
         if line is None or not _is_along(line.d, x - line.trials[-1].x, x):
-            self.lines.append(line := self._new_line(x))
+            line = self._new_line(x)
+            self.lines.append(line)
         t = float((x - line.base.x) @ line.d / (line.d @ line.d))
-        k, trial = len(self.lines) - 1, len(line.steps)
+        k = len(self.lines) - 1
+        trial = len(line.steps)
         line.steps.append(t)
         if k >= len(self.stages) or (k == len(self.stages) - 1 and trial >= self.last_trial):
             self._cut()
         answers = self.stages[k].answers
         share, ratio, fall = answers[trial] if trial < len(answers) else self.accepted
         fun = line.base.fun - share * abs(t * line.slope) - fall
-        line.trials.append(state := self._state(k + 1, x, fun, line, ratio))
+        state = self._state(k + 1, x, fun, line, ratio)
+        line.trials.append(state)
         return state
 
     def _new_line(self, x: Array) -> Line:
@@ -191,12 +208,13 @@ class Script:
 
     def _directions(self, base: State, x: Array) -> Iterator[tuple[str, Array, float]]:
         """The right direction from the base, and then the wrong ones that have a known cause."""
-        g, hessian = base.g, base.hessian
+        g = base.g
+        hessian = base.hessian
         if self.family == "steepest":
             yield "right", -g, 0.0
             yield "newton", _solve(hessian, 0.0, g), 0.0
             return
-        mu = expected_shift(hessian, self.family == "shifted")
+        mu = expected_shift(hessian) if self.family == "shifted" else 0.0
         yield "right", _solve(hessian, mu, g), mu
         yield "gradient", -g, 0.0
         if self.lines:
@@ -216,62 +234,3 @@ def _solve(hessian: Array, mu: float, g: Array) -> Array:
         return np.asarray(np.linalg.solve(hessian + mu * np.eye(3), -g), float)
     except np.linalg.LinAlgError:
         return g * np.nan
-
-
-class Endless:
-    """Every first trial is accepted, and the gradient never shrinks. It counts the iterations."""
-
-    def __init__(self, most: int, rising: bool = False) -> None:
-        self.most, self.change = most, 1 if rising else -1
-        self.start = State(np.array([0.5, -0.75, 0.625]), 0.0, np.zeros(3), np.eye(3))
-        self.restart()
-
-    def restart(self) -> None:
-        self.numbers = {self.start.x.tobytes(): 0}
-        self.last = self.start.x.tolist()
-        self.calls = 0
-        self.is_cut = False
-
-    @property
-    def iterations(self) -> int:
-        return len(self.numbers) - 1
-
-    def _cut(self) -> NoReturn:
-        self.is_cut = True
-        raise Cut
-
-    def _number(self, given: Any) -> int:
-        self.calls += 1
-        if self.calls > _MAX_CALLS_AN_ITERATION * self.most + _MAX_CALLS:
-            self._cut()
-        x = np.asarray(given, float)
-        if (number := self.numbers.get(key := x.tobytes())) is not None:
-            return number
-        entries = x.ravel().tolist()
-        if len(entries) != 3 or sum(map(math.isclose, entries, self.last)) != 2:
-            return 0  # Each step is along one axis, so this is a plot's point.
-        if len(self.numbers) > self.most:
-            self._cut()
-        self.last = entries
-        return self.numbers.setdefault(key, len(self.numbers))
-
-    def functions(self) -> tuple[Callable[..., Any], ...]:
-        gradients: list[Array] = [
-            np.eye(3)[k % 3] * (1 + k % 7 / 8) * USUAL_GRADIENT for k in range(21)
-        ]
-        identity = np.eye(3)
-
-        def rosenbrock_function(x: Any) -> Any:
-            return (
-                np.float64(self.change * self._number(x))
-                if np.ndim(x) == 1
-                else np.zeros(np.shape(x)[1:])
-            )
-
-        def rosenbrock_function_derivative(x: Any) -> Array:
-            return gradients[self._number(x) % 21].copy()
-
-        def rosenbrock_function_hessian(x: Any) -> Array:
-            return identity.copy()
-
-        return rosenbrock_function, rosenbrock_function_derivative, rosenbrock_function_hessian

@@ -4,14 +4,17 @@ import math
 from collections.abc import Callable
 from functools import partial
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .examination import Examination, Probe, agrees, boundary
+from .examination import Abandoned, Examination, Probe, agrees, boundary
 from .script import TOO_LONG, Answer, Array, Line, Stage
 
-ARMIJO, FACTOR, CURVATURE, UPPER_END = 0.001, 0.75, 0.1, 1e6
+ARMIJO = 0.001
+FACTOR = 0.75
+CURVATURE = 0.1
+UPPER_END = 1e6
 _NEEDED_STEP = 1e-4  # Rosenbrock needs steps this short, so a cap above it changes real runs.
 _DEEPEST_STEP = 1e-9
 _MAX_TRIALS = 100
@@ -39,44 +42,58 @@ def _passed(exam: Examination, probe: Probe, trial: int) -> bool:
     return len(steps) == trial + 1
 
 
+def _listed(steps: list[float]) -> str:
+    return ", ".join(f"{t:.4g}" for t in steps)
+
+
 def _too_short(exam: Examination) -> Answer:
     return exam.accepted._replace(ratio=0.999 if exam.accepted.ratio < 0.5 else 0.0)
 
 
 def factor(exam: Examination) -> None:
-    spec, steps = exam.spec, exam.trials([TOO_LONG] * 4).steps()
-    if len(steps) < 2 or steps[1] >= steps[0]:
+    spec = exam.spec
+    steps = exam.trials([TOO_LONG] * 4).steps()
+    ratios = [after / before for before, after in pairwise(steps)]
+    grows = len(ratios) > 1 and ratios[0] > 1 and not exam.has("old gradient")
+    if not ratios or (ratios[0] >= 1 and not grows):
         found = f"It keeps t = {steps[0]:.4g} though f rises there"
         exam.departs(
             "no search", f"{found}; {spec.search_section} shrinks t until Armijo's test passes."
         )
         return
-    ratios = [after / before for before, after in pairwise(steps)]
     if not all(agrees(ratio, ratios[0]) for ratio in ratios):
-        tried = ", ".join(f"{t:.4g}" for t in steps)
+        tried = _listed(steps)
         exam.unexplained(
             f"while f rises it tries t = {tried}; {spec.search_section} multiplies t by "
             f"{FACTOR:g} each time"
         )
         return
-    source = f"{spec.search_section} has {spec.symbols[1]} = {{}}"
+    source = f"{spec.search_section} has {spec.factor_symbol} = {{}}"
+    if not 0 < ratios[0] < 1:  # The later probes need steps that shrink towards 0.
+        exam.compare("factor", "The step is multiplied by {}", ratios[0], FACTOR, source)
+        raise Abandoned
     exam.compare("factor", "The step shrinks by {}", ratios[0], FACTOR, source)
+    _step_is_reset(exam)
+
+
+def _step_is_reset(exam: Examination) -> None:
     probe = exam.probe(Stage([TOO_LONG] * 2), Stage())
-    if probe.reached(1) and not agrees(again := probe.steps(1)[0], exam.first_step):
-        which = ", the last accepted step" * agrees(again, probe.steps()[-1])
-        rule = f"{spec.search_section} starts from {spec.first_step:g} at every iteration"
-        exam.departs(
-            "step not reset",
-            f"The step is not reset: iteration 1 starts from {again:.4g}{which}. "
-            f"{rule[0].upper()}{rule[1:]}.",
-        )
+    if not probe.reached(1) or agrees(probe.steps(1)[0], exam.first_step):
+        return
+    again = probe.steps(1)[0]
+    found = f"The step is not reset: iteration 1 starts from {again:.4g}"
+    if agrees(again, probe.steps()[-1]):
+        found += ", the last accepted step"
+    rule = f"{exam.spec.search_section} starts from {exam.spec.first_step:g} at every iteration"
+    exam.departs("step not reset", f"{found}. {rule[0].upper()}{rule[1:]}.")
 
 
 def cap(exam: Examination) -> None:
     """Whether a search in which every trial fails gives up."""
     if exam.has("no search", "midpoint", "bracket", "unexplained"):
         return
-    ratio = (first := exam.trials([TOO_LONG]).steps())[1] / first[0]
+    first = exam.trials([TOO_LONG]).steps()
+    ratio = first[1] / first[0]
     count = min(math.ceil(math.log(_DEEPEST_STEP / first[0]) / math.log(ratio)), _MAX_TRIALS)
     probe = exam.probe(Stage([TOO_LONG] * count), last_trial=count, may_crash=True)
     steps = [t for before, t in pairwise([math.inf, *probe.steps()]) if t < before]
@@ -92,7 +109,8 @@ def cap(exam: Examination) -> None:
 
 
 def bracket(exam: Examination) -> None:
-    section, short = exam.spec.search_section, _too_short(exam)
+    section = exam.spec.search_section
+    short = _too_short(exam)
     shorter, longer = (exam.trials([answer]).steps() for answer in (TOO_LONG, short))
     if len(shorter) < 2:
         exam.departs(
@@ -132,75 +150,91 @@ def bracket(exam: Examination) -> None:
     steps = exam.trials([TOO_LONG, short, TOO_LONG, short]).steps()
     expected = [t * share for share in (1, 0.5, 0.75, 0.625, 0.6875)]
     if len(steps) < len(expected) or not all(map(agrees, steps, expected)):
-        tried, wanted = (", ".join(f"{t:.4g}" for t in own) for own in (steps, expected))
-        exam.unexplained(f"one search tries t = {tried}; {section} tries {wanted}")
-        return
-    _resets(exam, short, longer[1], upper)
-
-
-def _resets(exam: Examination, short: Answer, after_too_short: float, upper: float) -> None:
-    """The first search ends with the bracket [t/2, t]. The second shows what is left of it."""
-    section, first = exam.spec.search_section, Stage([TOO_LONG, short])
-    shorter, longer = (
-        exam.probe(first, Stage([answer]), last_trial=1).steps(1) for answer in (TOO_LONG, short)
-    )
-    if not shorter:
-        return
-    t, accepted = shorter[0], 0.75 * exam.first_step
-    if agrees(t, exam.first_step):
-        exam.note(
-            "reading",
-            "restart",
-            f"Restarts each search from t = {t:g}, which is an allowed reading.",
+        exam.unexplained(
+            f"one search tries t = {_listed(steps)}; {section} tries {_listed(expected)}"
         )
+        return
+    _resets(exam, longer[1])
+
+
+class _SecondSearch(NamedTuple):
+    """Its trials, if the first of them is too long, and if that is too short."""
+
+    shorter: list[float]
+    longer: list[float]
+
+
+def _second_search(exam: Examination, first: Stage) -> _SecondSearch:
+    def trials(answer: Answer) -> list[float]:
+        return exam.probe(first, Stage([answer]), last_trial=1).steps(1)
+
+    return _SecondSearch(trials(TOO_LONG), trials(_too_short(exam)))
+
+
+def _resets(exam: Examination, after_too_short: float) -> None:
+    """The first search ends with the bracket [t/2, t]. The second shows what is left of it."""
+    section = exam.spec.search_section
+    second = _second_search(exam, Stage([TOO_LONG, _too_short(exam)]))
+    if not second.shorter:
+        return
+    _check_second_start(exam, second.shorter[0])
+    kept = _ends_kept(exam, second, after_too_short)
+    if not kept:
+        return
+    control = _second_search(exam, Stage())  # That first search leaves nothing to reset.
+    if _ends_kept(exam, control, after_too_short):
+        tried = _listed(second.shorter if "lower" in kept else second.longer)
+        exam.unexplained(f"the second search tries t = {tried}, which {section} would not")
+    else:
+        exam.departs(
+            "bracket not reset",
+            "The bracket is not reset: the second search keeps the first one's "
+            f"{' and '.join(kept)} end. {section} starts each search from [0, 1e+06].",
+        )
+
+
+def _check_second_start(exam: Examination, t: float) -> None:
+    accepted = 0.75 * exam.first_step
+    if agrees(t, exam.first_step):
+        allowed = f"Restarts each search from t = {t:g}, which is an allowed reading."
+        exam.note("reading", "restart", allowed)
     elif not agrees(t, accepted):
-        found = f"The second search starts from t = {t:.4g}"
         exam.departs(
             "first step",
-            f"{found}; {section} goes on from the last accepted t, {accepted:g}, or restarts from "
-            "1.",
+            f"The second search starts from t = {t:.4g}; {exam.spec.search_section} goes on from "
+            f"the last accepted t, {accepted:g}, or restarts from 1.",
         )
-    kept = _ends_kept(exam, shorter, longer, after_too_short, upper)
-    # The second probe: after a first search that moved neither end, there is nothing to reset.
-    control = [
-        exam.probe(Stage(), Stage([own]), last_trial=1).steps(1) for own in (TOO_LONG, short)
-    ]
-    if kept and _ends_kept(exam, control[0], control[1], after_too_short, upper):
-        tried = ", ".join(f"{t:.4g}" for t in (shorter if "lower" in kept else longer))
-        exam.unexplained(f"the second search tries t = {tried}, which {section} would not")
-        return
-    if kept:
-        found = (
-            "The bracket is not reset: the second search keeps the first one's "
-            f"{' and '.join(kept)} end"
-        )
-        exam.departs("bracket not reset", f"{found}. {section} starts each search from [0, 1e+06].")
 
 
-def _ends_kept(
-    exam: Examination,
-    shorter: list[float],
-    longer: list[float],
-    after_too_short: float,
-    upper: float,
-) -> list[str]:
-    """From the trials that follow a step that is too long, and one that is too short."""
+def _ends_kept(exam: Examination, search: _SecondSearch, after_too_short: float) -> list[str]:
+    """`after_too_short` is the first search's second trial, which shows its upper end."""
+    shorter, longer = search
+    upper = 2 * after_too_short - exam.first_step
+    halves = len(shorter) > 1 and agrees(shorter[1], shorter[0] / 2)
+    bisects = len(longer) > 1 and agrees(longer[1], (longer[0] + upper) / 2)
+    grows_alike = len(longer) > 1 and agrees(
+        longer[1] / longer[0], after_too_short / exam.first_step
+    )
     kept = []
-    if len(shorter) < 2 or not agrees(shorter[1], shorter[0] / 2):
+    if not halves:
         kept.append("lower")
-    if len(longer) < 2 or not (
-        agrees(longer[1], (longer[0] + upper) / 2)
-        or agrees(longer[1] / longer[0], after_too_short / exam.first_step)
-    ):
+    if not (bisects or grows_alike):
         kept.append("upper")
     return kept
 
 
-def _required_fall(exam: Examination, trial: int, geometry: int) -> tuple[float, Line] | None:
-    """The least fall in f at which that trial is accepted, and its line."""
+class _Demand(NamedTuple):
+    """The least fall in f at which the step t along the line is accepted."""
 
+    fall: float
+    t: float
+    line: Line
+
+
+def _demand(exam: Examination, trial: int, geometry: int) -> _Demand | None:
     def probe(fall: float) -> Probe:
-        return exam.trials([*[TOO_LONG] * trial, Answer(0.0, exam.accepted.ratio, fall)], geometry)
+        answer = Answer(0.0, exam.accepted.ratio, fall)
+        return exam.trials([TOO_LONG] * trial + [answer], geometry)
 
     def passes(fall: float) -> bool:
         return _passed(exam, probe(fall), trial)
@@ -208,13 +242,38 @@ def _required_fall(exam: Examination, trial: int, geometry: int) -> tuple[float,
     line = probe(0.0).lines[0]
     if len(line.steps) <= trial:
         return None
-    line.steps[:] = [line.steps[trial]]
-    least, right, most = (share * abs(line.steps[0] * line.slope) for share in (1e-9, ARMIJO, 1e4))
+    t = line.steps[trial]
+    along_tangent = abs(t * line.slope)
+    right = ARMIJO * along_tangent
+    tiny = 1e-9 * along_tangent
     if passes(right * (1 + _CLOSE)) and not passes(right * (1 - _CLOSE)):
-        return right, line  # Most code has it right, and is spared the bisection.
-    if passes(-least):
-        return boundary(passes, -least, -most * 1e-4, geometric=True), line
-    return (0.0 if passes(least) else boundary(passes, most, least, geometric=True)), line
+        fall = right  # Most code has it right, and is spared the bisection.
+    elif passes(-tiny):
+        fall = boundary(passes, -tiny, -along_tangent, geometric=True)
+    elif passes(tiny):
+        fall = 0.0
+    else:
+        fall = boundary(passes, 1e4 * along_tangent, tiny, geometric=True)
+    return _Demand(fall, t, line)
+
+
+class _Form(NamedTuple):
+    """A way to write Armijo's term c·t·gᵀd."""
+
+    mistakes: list[str]
+    constant: float
+
+
+def _fitting_form(demands: list[_Demand]) -> _Form | None:
+    """The first for which one constant gives every demand."""
+    for slope_mistake, slope in _SLOPES.items():
+        for power_mistake, power in _POWERS_OF_T.items():
+            constants = [
+                fall / (t**power * slope(line.base.g, line.d)) for fall, t, line in demands
+            ]
+            if all(agrees(constant, constants[0], 1e-3) for constant in constants):
+                return _Form(list(filter(None, (power_mistake, slope_mistake))), constants[0])
+    return None
 
 
 def armijo(exam: Examination) -> None:
@@ -222,48 +281,29 @@ def armijo(exam: Examination) -> None:
     if exam.has("no search"):
         return
     trials = (0,) if exam.has("midpoint") else (0, 2)
-    found = [
-        own
-        for trial in trials
-        for geometry in (0, 1)
-        if (own := _required_fall(exam, trial, geometry))
-    ]
-    section, symbol = exam.spec.search_section, exam.spec.symbols[2]
+    measured = [_demand(exam, trial, geometry) for trial in trials for geometry in (0, 1)]
+    demands = [demand for demand in measured if demand]
+    section = exam.spec.search_section
+    symbol = exam.spec.armijo_symbol
     expected = f"{section} asks for f(x + t d) <= f(x) + {ARMIJO:g} t g'd"
-    if not any(fall for fall, _ in found):
-        exam.departs(
-            "armijo constant",
-            f"Armijo's test accepts any fall in f, as if {symbol} = 0; {expected}.",
-        )
+    if not any(demand.fall for demand in demands):
+        found = f"Armijo's test accepts any fall in f, as if {symbol} = 0"
+        exam.departs("armijo constant", f"{found}; {expected}.")
         return
-    for slope_form, slope in _SLOPES.items():
-        for scale_form, power in _POWERS_OF_T.items():
-            constants = [
-                fall / (line.steps[0] ** power * slope(line.base.g, line.d)) for fall, line in found
-            ]
-            if all(agrees(c, constants[0], 1e-3) for c in constants):
-                if form := " and ".join(filter(None, (scale_form, slope_form))):
-                    exam.departs("armijo form", f"Armijo's test is written {form}; {expected}.")
-                if constants[0] < 0:
-                    exam.departs(
-                        "armijo sign",
-                        f"Armijo's test has the wrong sign, so it accepts a rise in f; {expected}.",
-                    )
-                exam.compare(
-                    "armijo constant",
-                    "Armijo's constant is {}",
-                    abs(constants[0]),
-                    ARMIJO,
-                    f"{section} has {symbol} = {{}}",
-                )
-                return
-    fall, line = found[0]
-    needed = ARMIJO * line.steps[0] * -line.slope
-    exam.departs(
-        "unexplained",
-        f"Unexplained: at t = {line.steps[0]:.4g} f must fall by {fall:.4g}; {section} asks for "
-        f"{needed:.4g}.",
-    )
+    form = _fitting_form(demands)
+    if form is None:
+        fall, t, line = demands[0]
+        found = f"Unexplained: at t = {t:.4g} f must fall by {fall:.4g}"
+        exam.departs("unexplained", f"{found}; {section} asks for {-ARMIJO * t * line.slope:.4g}.")
+        return
+    if form.mistakes:
+        found = f"Armijo's test is written {' and '.join(form.mistakes)}"
+        exam.departs("armijo form", f"{found}; {expected}.")
+    if form.constant < 0:
+        found = "Armijo's test has the wrong sign, so it accepts a rise in f"
+        exam.departs("armijo sign", f"{found}; {expected}.")
+    source = f"{section} has {symbol} = {{}}"
+    exam.compare("armijo constant", "Armijo's constant is {}", abs(form.constant), ARMIJO, source)
 
 
 def curvature(exam: Examination) -> None:
@@ -281,8 +321,9 @@ def curvature(exam: Examination) -> None:
         is_right = test(CURVATURE * (1 - _CLOSE)) and not test(CURVATURE * (1 + _CLOSE))
         return CURVATURE if is_right else boundary(test, good, bad)
 
-    is_reversed = passes(0.999) and not passes(-0.5)
-    if passes(0.999) and not is_reversed:
+    accepts_short_step = passes(0.999)
+    is_reversed = accepts_short_step and not passes(-0.5)
+    if accepts_short_step and not is_reversed:
         exam.departs(
             "curvature test", f"It accepts a step where the slope has hardly changed; {expected}."
         )

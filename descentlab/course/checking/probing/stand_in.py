@@ -1,11 +1,15 @@
 """The real Matplotlib with its rendering off, and a quick stand-in for pyplot's functions.
 
-The stand-in is only for speed. `subject.call` tries whatever fails under it again without it.
+Both are only for speed. `subject.call` tries whatever fails under the stand-in again without it,
+and a crash counts only if it recurs in `plain_run`, which has neither.
 """
 
 import functools
 import importlib
 import inspect
+import io
+import itertools
+import os
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -13,16 +17,20 @@ from typing import Any
 
 import numpy as np
 
+_FILE_FORMATS = ("png", "pdf", "svg", "eps", "jpg", "jpeg")
+_FRAMES = 2  # Of an animation, that are drawn.
 _HUGE = 1e100  # Axes that reach this far can fail when their ticks are placed.
 
 
 class _State:
-    is_on, was_used = False, False
+    is_on = False
+    was_used = False
 
 
 @contextmanager
 def switched(on: bool) -> Iterator[None]:
-    _State.is_on, _State.was_used = on, False
+    _State.is_on = on
+    _State.was_used = False
     try:
         yield
     finally:
@@ -80,8 +88,38 @@ def _switchable(real: Callable[..., Any]) -> Callable[..., Any]:
     return function
 
 
-def _save_without_rendering(figure: Any, fname: Any, **options: Any) -> None:
-    """An empty file, after the parts of rendering that fail in practice: TeX, and huge axes."""
+@functools.cache
+def _blank_png() -> bytes:
+    """Code may open what it has saved, as when it makes a GIF."""
+    from PIL import Image  # Matplotlib needs it too.
+
+    buffer = io.BytesIO()
+    Image.new("RGBA", (8, 8), "white").save(buffer, "png")
+    return buffer.getvalue()
+
+
+def _without_rendering(savefig: Callable[..., None]) -> Callable[..., None]:
+    """A blank file in place of a picture. Anything less usual, such as a page of a PDF, is real."""
+
+    @functools.wraps(savefig)
+    def save(figure: Any, fname: Any, **options: Any) -> None:
+        is_path = isinstance(fname, str | os.PathLike)
+        suffix = Path(fname).suffix.removeprefix(".") if is_path else ""
+        file_format = (options.get("format") or suffix).lower()
+        if is_path and file_format in _FILE_FORMATS:
+            _try_what_can_fail(figure)
+            Path(fname).write_bytes(_blank_png() if file_format == "png" else b"")
+        elif isinstance(fname, io.BytesIO) and file_format == "png":
+            _try_what_can_fail(figure)
+            fname.write(_blank_png())
+        else:
+            savefig(figure, fname, **options)
+
+    return save
+
+
+def _try_what_can_fail(figure: Any) -> None:
+    """The parts of rendering that fail in practice: TeX, and huge axes."""
     texts = list(figure.texts)
     for axes in figure.axes:
         texts += [axes.title, axes.xaxis.label, axes.yaxis.label, *axes.texts]
@@ -91,27 +129,34 @@ def _save_without_rendering(figure: Any, fname: Any, **options: Any) -> None:
             text.get_window_extent()
     if any((np.abs(axes.viewLim.extents) > _HUGE).any() for axes in figure.axes):
         figure.draw_without_rendering()
-    if not hasattr(fname, "write"):
-        path, kind = Path(fname), options.get("format")
-        path = path if kind or path.suffix else Path(f"{path}.png")
-        if (kind := kind or path.suffix[1:].lower()) not in figure.canvas.get_supported_filetypes():
-            raise ValueError(f"Format {kind!r} is not supported")
-        path.write_bytes(b"")
 
 
 def _do_nothing(*_: Any, **__: Any) -> None:
     """In place of what only lays out, shows or waits."""
 
 
-def install() -> None:
+def _shorten_animations() -> None:
+    animation: Any = importlib.import_module("matplotlib.animation")
+
+    def shortened(frames: Callable[[Any], Any]) -> Callable[[Any], Any]:
+        return lambda self: itertools.islice(frames(self), _FRAMES)
+
+    for kind in (animation.Animation, animation.FuncAnimation):
+        kind.new_saved_frame_seq = shortened(kind.new_saved_frame_seq)
+
+
+def install(*, animates: bool) -> None:
     """Before the submission is imported, since it may import pyplot's functions by name."""
     pyplot: Any = importlib.import_module("matplotlib.pyplot")
     pyplot.switch_backend("agg")
-    pyplot.Figure.savefig, pyplot.Figure.tight_layout = _save_without_rendering, _do_nothing
+    pyplot.Figure.savefig = _without_rendering(pyplot.Figure.savefig)
+    pyplot.Figure.tight_layout = _do_nothing
     pyplot.savefig = functools.wraps(pyplot.savefig)(
         lambda *arguments, **options: pyplot.gcf().savefig(*arguments, **options)
     )
     pyplot.show = pyplot.pause = pyplot.draw = _do_nothing
+    if animates:
+        _shorten_animations()
     for name, value in list(vars(pyplot).items()):
         if inspect.isfunction(value) and value.__module__ == pyplot.__name__ and name[0] != "_":
             setattr(pyplot, name, _switchable(value))

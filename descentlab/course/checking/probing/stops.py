@@ -3,15 +3,18 @@ often fails on a run that makes none."""
 
 import math
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from .clock import RUN_SECONDS
-from .examination import Examination, Probe, agrees, boundary
-from .script import TOO_LONG, USUAL_GRADIENT, Answer, Endless, Stage
+from .endless import SPREAD, Endless
+from .examination import TOLERANCE, Examination, Probe, agrees, boundary
+from .script import TOO_LONG, USUAL_EIGENVALUES, USUAL_GRADIENT, Answer, Stage
+from .searches import ARMIJO
 from .subject import Outcome
 
-TOLERANCE, LIMIT = 1e-6, 10_000
+LIMIT = 10_000
 _BEYOND_LIMIT = LIMIT + 50
 _TINY_STEP = 2e-11
 _MOST_RISES = 1_000
@@ -34,11 +37,11 @@ def closing(exam: Examination) -> None:
 
 
 def tolerance(exam: Examination) -> None:
-    lead = [Stage()] * _has_second_step(exam)
+    lead = [Stage()] if _has_second_step(exam) else []
     expected = f"{exam.spec.section} stops when ||g||_2 <= {TOLERANCE:g}"
 
     def goes_on(size: float, geometry: int = 0, stiffness: float = 1) -> bool:
-        stage = Stage(g_norm=size, eigenvalues=[stiffness * value for value in (0.37, 0.59, 0.83)])
+        stage = Stage(g_norm=size, eigenvalues=[stiffness * value for value in USUAL_EIGENVALUES])
         return exam.probe(*lead, stage, geometry=geometry, may_crash=True).reached(len(lead))
 
     def threshold(geometry: int, stiffness: float = 1) -> float:
@@ -60,34 +63,36 @@ def tolerance(exam: Examination) -> None:
         both = (
             f"It stops at ||g||_2 = {found[0]:.3g} for one gradient and {found[1]:.3g} for another"
         )
-        could_be_a_norm = max(found) < math.sqrt(3) * min(found)
-        exam.departs(
-            "tolerance", f"{both}{', as with another norm' * could_be_a_norm}; {expected}."
-        )
+        if max(found) < math.sqrt(3) * min(found):
+            both += ", as with another norm"
+        exam.departs("tolerance", f"{both}; {expected}.")
     elif not agrees(found[0], TOLERANCE, 1e-3):
         exam.departs("tolerance", f"The tolerance is {found[0]:.3g}; {expected}.")
 
 
 def _check_result(exam: Examination, outcome: Outcome, last: np.ndarray, when: str) -> None:
     if outcome.how == "crashed":
-        exam.note("crash", "crash", f"{outcome.error} ({when}).")
+        exam.crashes(f"{outcome.error} ({when}).")
     if outcome.how != "returned":
         return
     if type(outcome.value) is not np.ndarray:
         found = f"It returns {type(outcome.value).__name__} {when}"
         exam.departs("result type", f"{found}; the grader requires a numpy.ndarray.")
-    elif outcome.value.shape != last.shape or not np.allclose(
-        outcome.value, last, rtol=0, atol=1e-9
-    ):
-        exam.departs(
-            "result",
-            f"What it returns {when} is not its last point; the grader expects that point, as a "
-            "vector.",
-        )
+    elif outcome.value.shape != last.shape or not is_same_point(outcome.value, last):
+        wrong_result(exam, when)
+
+
+def is_same_point(result: np.ndarray, point: np.ndarray) -> bool:
+    return np.allclose(result, point, rtol=0, atol=1e-9)
+
+
+def wrong_result(exam: Examination, when: str) -> None:
+    found = f"What it returns {when} is not its last point"
+    exam.departs("result", f"{found}; the grader expects that point, as a vector.")
 
 
 def result(exam: Examination) -> None:
-    lead = [Stage(), Stage()] * _has_second_step(exam)
+    lead = [Stage(), Stage()] if _has_second_step(exam) else []
     probe = exam.probe(*lead, Stage(g_norm=1e-13), may_crash=True)
     if lead and len(probe.lines) > 1 and probe.lines[1].trials and not probe.reached(2):
         _check_result(exam, probe.outcome, probe.lines[1].trials[-1].x, "on convergence")
@@ -104,59 +109,92 @@ def _why_unfinished(outcome: Outcome, script: Endless) -> str:
     return ""
 
 
+class _LongRun(NamedTuple):
+    script: Endless
+    outcome: Outcome
+
+    @property
+    def has_returned(self) -> bool:
+        return self.outcome.how in ("returned", "ended")
+
+
+def _long_run(exam: Examination, script: Endless) -> _LongRun:
+    return _LongRun(script, exam.run(script, RUN_SECONDS))
+
+
+def _crawl(exam: Examination) -> Endless:
+    """The gradient stays just above the tolerance, and f falls just enough for Armijo's test."""
+    least_gradient = 1.5 * TOLERANCE
+    fall = 2 * ARMIJO * exam.first_step * (SPREAD * least_gradient) ** 2
+    return Endless(_BEYOND_LIMIT, -fall, least_gradient)
+
+
+def _run_to_limit(exam: Examination) -> _LongRun:
+    """A crawl shows the limit, and also any stop for slow progress. A brisk run tells which."""
+    if exam.has_departed:  # Its tests may not pass a crawl's steps.
+        return _long_run(exam, Endless(_BEYOND_LIMIT))
+    crawl = _long_run(exam, _crawl(exam))
+    if not crawl.has_returned or crawl.script.iterations >= LIMIT - 1:
+        return crawl
+    brisk = _long_run(exam, Endless(_BEYOND_LIMIT))
+    count = crawl.script.iterations
+    if brisk.script.iterations > count + 1:
+        where = f"after {count:,} iterations in which f and x barely change"
+        exam.stops_early("slow progress", where)
+    return brisk
+
+
 def limit(exam: Examination) -> None:
     if exam.accepted.ratio or (exam.has("old gradient") and exam.spec.search == "bisection"):
         return
-    script = Endless(_BEYOND_LIMIT)
-    outcome = exam.run(script, RUN_SECONDS)
-    count, expected = script.iterations, f"{exam.spec.section} stops after {LIMIT:,}"
+    script, outcome = _run_to_limit(exam)
     if why := _why_unfinished(outcome, script):
         subjects = ["the iteration limit"] if exam.spec.search else ["the iteration limit", _RISES]
         exam.leaves_unchecked(subjects, why)
         return
     if outcome.how == "cut":
-        exam.departs(
-            "iteration limit", f"It is still going after {_BEYOND_LIMIT:,} iterations; {expected}."
-        )
+        _wrong_limit(exam, f"It is still going after {_BEYOND_LIMIT:,} iterations")
     elif outcome.how == "crashed":
-        exam.note("crash", "crash", f"{outcome.error} (after {count:,} iterations).")
+        exam.crashes(f"{outcome.error} (after {script.iterations:,} iterations).")
     else:
-        # A last step that nothing is asked about shows only in the result.
-        last, value = np.array(script.last), outcome.value
-        if (
-            isinstance(value, np.ndarray)
-            and value.shape == (3,)
-            and np.count_nonzero(value != last) == 1
-        ):
-            count, last = count + 1, value
-        elif not isinstance(value, np.ndarray) and count == LIMIT - 1:
-            count += 1
-        if count == LIMIT + 1:
-            exam.note(
-                "reading",
-                "limit",
-                f"Makes up to {count:,} iterations, which is an allowed reading.",
-            )
-        elif count != LIMIT:
-            exam.departs("iteration limit", f"The iteration limit is {count:,}; {expected}.")
-        _check_result(exam, outcome, last, "at the iteration limit")
-    _many_rises(exam, min(count - 2, _MOST_RISES))
+        _check_count(exam, script, outcome)
+    _many_rises(exam, min(script.iterations - 2, _MOST_RISES))
+
+
+def _wrong_limit(exam: Examination, found: str) -> None:
+    exam.departs("iteration limit", f"{found}; {exam.spec.section} stops after {LIMIT:,}.")
+
+
+def _check_count(exam: Examination, script: Endless, outcome: Outcome) -> None:
+    """A last step that nothing is asked about shows only in the result, if that is a true point."""
+    seen = script.iterations
+    last = np.array(script.last)
+    result = outcome.value
+    is_point = isinstance(result, np.ndarray) and result.shape == last.shape
+    if is_point and np.array_equal(result, last):
+        counts = [seen]
+    elif is_point and np.array_equal(np.sign(last - result), np.sign(script.gradient(seen))):
+        counts = [seen + 1]
+        last = result
+    else:
+        counts = [seen, seen + 1]
+    if counts[0] == LIMIT + 1:
+        allowed = f"Makes up to {LIMIT + 1:,} iterations, which is an allowed reading."
+        exam.note("reading", "limit", allowed)
+    elif LIMIT not in counts:
+        _wrong_limit(exam, f"The iteration limit is {' or '.join(f'{n:,}' for n in counts)}")
+    _check_result(exam, outcome, last, "at the iteration limit")
 
 
 def _many_rises(exam: Examination, most: int) -> None:
     """It has made `most` iterations and more while f fell. Only the sign of f differs here."""
     if exam.spec.search or exam.has("f rising", "search", "crash"):
         return
-    script = Endless(most, rising=True)
-    outcome = exam.run(script, RUN_SECONDS)
-    if why := _why_unfinished(outcome, script):
+    rising = _long_run(exam, Endless(most, change=1.0))
+    if why := _why_unfinished(rising.outcome, rising.script):
         exam.leaves_unchecked([_RISES], why)
-    elif outcome.how in ("returned", "ended"):
-        exam.departs(
-            "f rising",
-            f"An extra stop: it stops after {script.iterations:,} rises of f; {exam.spec.section} "
-            f"goes on until ||g|| <= {TOLERANCE:g}.",
-        )
+    elif rising.has_returned:
+        exam.stops_early("f rising", f"after {rising.script.iterations:,} rises of f")
 
 
 def _expect_to_go_on(exam: Examination, probe: Probe, k: int, cause: str, where: str) -> None:
@@ -169,10 +207,7 @@ def _expect_to_go_on(exam: Examination, probe: Probe, k: int, cause: str, where:
                 "search", f"It shortens the step {where}; {section} always takes the full step."
             )
         else:
-            exam.departs(
-                cause,
-                f"An extra stop: it stops {where}; {section} goes on until ||g|| <= {TOLERANCE:g}.",
-            )
+            exam.stops_early(cause, where)
     elif not exam.is_usual(probe.lines[k]) or probe.steps(k)[0] < 0:
         if exam.spec.family == "shifted" and probe.lines[k].rule == "shift":
             exam.departs(
@@ -190,7 +225,9 @@ def _expect_to_go_on(exam: Examination, probe: Probe, k: int, cause: str, where:
 def extra_stops(exam: Examination) -> None:
     if not _has_second_step(exam) or exam.has("old Hessian", "gradient", "product", "newton"):
         return
-    spec, small, usual = exam.spec, 3 * exam.tolerance, Stage()
+    spec = exam.spec
+    small = 3 * exam.tolerance
+    usual = Stage()
     if spec.family != "steepest":
         values = np.array([0.4, 0.6, 0.8]) * small / USUAL_GRADIENT
         probe = exam.probe(usual, Stage(g_norm=small, eigenvalues=values.tolist()))
@@ -201,7 +238,8 @@ def extra_stops(exam: Examination) -> None:
         probe = exam.probe(usual, Stage(eigenvalues=(-0.9, 0.5, 0.8)))
         _expect_to_go_on(exam, probe, 1, "determinant", "where H has a negative determinant")
         probe = exam.probe(usual, Stage(eigenvalues=(0, 1, 2), diagonal=True), may_crash=True)
-        if probe.outcome.how != "crashed":
+        is_its_extra_stop = exam.has("determinant") and not probe.reached(1)
+        if probe.outcome.how != "crashed" and not is_its_extra_stop:
             exam.note(
                 "safeguard", "singular", "Copes with a singular H, which is an allowed safeguard."
             )
@@ -215,7 +253,8 @@ def extra_stops(exam: Examination) -> None:
 
 
 def _tiny_progress(exam: Examination, small: float) -> None:
-    usual, large_fall = Stage(), exam.accepted._replace(fall=0.01)
+    usual = Stage()
+    large_fall = exam.accepted._replace(fall=0.01)
     if exam.spec.family != "steepest":
         stiffness = USUAL_GRADIENT * exam.first_step / _TINY_STEP
         stage = Stage([large_fall], eigenvalues=(0.5 * stiffness, stiffness, 2 * stiffness))

@@ -1,15 +1,14 @@
 """One method of a submission, and what the assignment says that it should do."""
 
-import traceback
 import warnings
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from . import stand_in
 from .clock import PROBE_SECONDS, Late, within
+from .process import described, place_of
 from .script import Array
 
 _real_errors: set[str] = set()  # Those that have been seen without the stand-in.
@@ -22,42 +21,68 @@ class Spec(NamedTuple):
     first_step: float
     section: str  # Where the assignment gives the direction,
     search_section: str  # and the step.
-    symbols: tuple[str, str, str] = ("alpha0", "rho", "c")  # The first step, the factor, Armijo's.
+    first_symbol: str = "t"  # What the assignment calls the first step,
+    factor_symbol: str = ""  # the factor by which a step shrinks,
+    armijo_symbol: str = ""  # and Armijo's constant.
 
 
 SPECS = (
     Spec(
-        "Backtracking", "steepest", "backtracking", 10, "section 2.1", "Algorithm 1 (section 2.1)"
+        "Backtracking",
+        family="steepest",
+        search="backtracking",
+        first_step=10,
+        section="section 2.1",
+        search_section="Algorithm 1 (section 2.1)",
+        first_symbol="alpha0",
+        factor_symbol="rho",
+        armijo_symbol="c",
     ),
     Spec(
         "Bisection",
-        "steepest",
-        "bisection",
-        1,
-        "section 2.2",
-        "Algorithm 2 (section 2.2)",
-        ("t", "", "c1"),
+        family="steepest",
+        search="bisection",
+        first_step=1,
+        section="section 2.2",
+        search_section="Algorithm 2 (section 2.2)",
+        armijo_symbol="c1",
     ),
-    Spec("Pure", "newton", "", 1, "section 3.1", "section 3.1", ("t", "", "")),
     Spec(
-        "Damped", "newton", "backtracking", 1, "section 3.2", "section 3.2", ("t", "beta", "alpha")
+        "Pure",
+        family="newton",
+        search="",
+        first_step=1,
+        section="section 3.1",
+        search_section="section 3.1",
+    ),
+    Spec(
+        "Damped",
+        family="newton",
+        search="backtracking",
+        first_step=1,
+        section="section 3.2",
+        search_section="section 3.2",
+        factor_symbol="beta",
+        armijo_symbol="alpha",
     ),
     Spec(
         "Levenberg-Marquardt",
-        "shifted",
-        "",
-        1,
-        "Algorithm 3 (section 3.3)",
-        "Algorithm 3 (section 3.3)",
-        ("t", "", ""),
+        family="shifted",
+        search="",
+        first_step=1,
+        section="Algorithm 3 (section 3.3)",
+        search_section="Algorithm 3 (section 3.3)",
     ),
     Spec(
         "Combined",
-        "shifted",
-        "backtracking",
-        10,
-        "Algorithm 4 (section 3.4)",
-        "Algorithm 1, which section 3.4 uses,",
+        family="shifted",
+        search="backtracking",
+        first_step=10,
+        section="Algorithm 4 (section 3.4)",
+        search_section="Algorithm 1, which section 3.4 uses,",
+        first_symbol="alpha0",
+        factor_symbol="rho",
+        armijo_symbol="c",
     ),
 )
 
@@ -71,24 +96,6 @@ class Outcome(NamedTuple):
     value: Any = None
     error: str = ""
     start: Array | None = None  # The array that it was given, as it is afterwards.
-
-
-def described(error: BaseException) -> str:
-    """The error, with the last line of the submission that it passed through."""
-    frames = traceback.extract_tb(error.__traceback__)
-    places = [(frame.filename, frame.lineno) for frame in frames]
-    words = str(error)
-    if isinstance(error, SyntaxError):
-        places, words = [*places, (error.filename or "", error.lineno)], error.msg
-    own = [
-        (Path(name).name, line) for name, line in places if Path(name).is_relative_to(Path.cwd())
-    ]
-    where = "{}, line {}: ".format(*own[-1]) if own else ""
-    if isinstance(error, Late):
-        return f"{where}{error}"
-    if isinstance(error, EOFError):
-        return f"{where}it asks for input, which a grader does not give"
-    return f"{where}{type(error).__name__}: {words:.200}".rstrip(": ")
 
 
 def call(
@@ -115,15 +122,17 @@ def call(
 def _called(
     function: Callable[..., Any], spec: Spec, name: str, script: Any, seconds: float
 ) -> Outcome:
-    start, given = script.start.x.copy(), script.functions()
+    start = script.x0.copy()
+    f, gradient, hessian = script.functions()
+    given = (f, gradient) if spec.family == "steepest" else (f, gradient, hessian)
     try:
         with within(seconds), warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
-            value = function(*given[: 2 if spec.family == "steepest" else 3], start, name)
+            value = function(*given, start, name)
     except BaseException as error:  # Even exit() ends only this probe.
         if script.is_cut:
             return Outcome("cut", start=start)
         if isinstance(error, Late):
-            return Outcome("late", error=described(error), start=start)
+            return Outcome("late", error=f"{place_of(error)}{error}", start=start)
         return Outcome("crashed", error, described(error), start)
     # Whatever follows a cut is our doing, also if a bare `except` has swallowed it.
     return Outcome("cut", start=start) if script.is_cut else Outcome("returned", value, start=start)

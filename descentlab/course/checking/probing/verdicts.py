@@ -5,6 +5,8 @@ from typing import Any
 
 from . import directions, real_cases, searches, stops
 from .examination import Abandoned, Examination, Finding, OutOfTime, unchecked
+from .kinds import verdict_of
+from .process import described
 from .script import TOO_LONG, TOO_SHORT, Answer, Script, Stage
 from .subject import SPECS, Outcome, Spec, call, function_name
 
@@ -27,13 +29,6 @@ _STOP_PROBES: dict[str, tuple[Probes, ...]] = {
     "when it stops": (stops.tolerance, stops.extra_stops),
     "what it returns": (stops.result,),
     "the iteration limit": (stops.limit,),
-}
-# The first kind of finding here that a method has gives its verdict.
-_VERDICTS = {
-    "missing": "missing",
-    "crash": "crashes",
-    "departure": "departs",
-    "unchecked": "unknown",
 }
 
 
@@ -62,8 +57,11 @@ def spelling(function: Callable[..., Any], spec: Spec) -> str:
         _behaviour(function, spec, name)
         for name in (spec.condition, LATER_NAME, "Bisection", "No such method")
     )
-    is_unknown = plain in ([], other) or plain == unknown != later
-    return LATER_NAME if is_unknown and later not in ([], other) else spec.condition
+    misses: tuple[list[list[float]], ...] = ([], other)  # It makes no step, or Bisection's.
+    falls_through = plain == unknown and plain != later
+    if (plain in misses or falls_through) and later not in misses:
+        return LATER_NAME
+    return spec.condition
 
 
 def _is_unwritten(function: Callable[..., Any], spec: Spec, name: str) -> bool:
@@ -71,14 +69,11 @@ def _is_unwritten(function: Callable[..., Any], spec: Spec, name: str) -> bool:
     outcome = _called(function, spec, name, script)
     if script.lines:
         return False
-    refuses = isinstance(outcome.value, ValueError | KeyError) and (
-        name in str(outcome.value) or "ondition" in str(outcome.value)
-    )
-    return (
-        refuses
-        or isinstance(outcome.value, NotImplementedError)
-        or (outcome.how == "returned" and (outcome.value is None or not script.calls))
-    )
+    if outcome.how == "returned":
+        return outcome.value is None or not script.calls
+    if isinstance(outcome.value, ValueError | KeyError):  # It may refuse the name.
+        return name in str(outcome.value) or "condition" in str(outcome.value).lower()
+    return isinstance(outcome.value, NotImplementedError)
 
 
 def _examined(function: Callable[..., Any], spec: Spec, name: str, quickly: bool) -> Examination:
@@ -97,6 +92,9 @@ def _examined(function: Callable[..., Any], spec: Spec, name: str, quickly: bool
     except OutOfTime as late:
         exam.leaves_unchecked([*waiting, "the real cases"], str(late))
         return exam
+    except Exception as error:  # Their code's errors never come here, so this one is ours.
+        why = f"a fault in descentlab, which we ask you to report: {described(error)}"
+        exam.leaves_unchecked(list(waiting), why)
     real_cases.run(exam)
     return exam
 
@@ -122,6 +120,4 @@ def _findings(module: Any, spec: Spec) -> tuple[str, list[Finding]]:
 def examine(module: Any, spec: Spec) -> tuple[str, str, list[Finding]]:
     """The verdict, the name that reaches the method, and the findings."""
     name, findings = _findings(module, spec)
-    kinds = {finding.kind for finding in findings}
-    verdict = next((_VERDICTS[kind] for kind in _VERDICTS if kind in kinds), "right")
-    return verdict, name, findings
+    return verdict_of(finding.kind for finding in findings), name, findings

@@ -13,6 +13,8 @@ from test_check import set_in_child
 
 from benchmarks.classes import HABITS, faults, solution, under, write
 from descentlab.course.checking import running
+from descentlab.course.checking.marks import Marks, MethodMarks, Remark, as_csv
+from descentlab.course.checking.rules import Facts
 from descentlab.files import write_atomically
 
 EMPTY_CLASS = {f"class/{name}/algos.py": b"x = 1" for name in ("ann", "bo", "cy")}
@@ -69,3 +71,22 @@ def test_a_named_pipe_is_written_into(tmp_path):
     write_atomically(pipe, b"rows")
     assert os.read(reader, 9) == b"rows" and stat.S_ISFIFO(pipe.stat().st_mode)
     os.close(reader)
+
+
+def test_the_sheet_keeps_faults_apart_from_what_is_allowed():
+    remarks = [
+        Remark("reading", "Fine."),
+        Remark("departure", "Wrong."),
+        Remark("unchecked", "Slow."),
+    ]
+    name = "=Jo_771200_assignsubmission_file"
+    one = Marks(name, [], {"Pure": MethodMarks.of(remarks)}, Facts(), "", "=Jo", "007")
+    (row,) = csv.DictReader(io.StringIO(as_csv([one]).decode("utf-8-sig")))
+    assert list(row.items())[-5:] == [
+        ("student", "'=Jo"),
+        ("roll_number", "007"),
+        ("faults", "Pure: Wrong."),
+        ("allowed", "Pure: Fine."),
+        ("not_checked", "Pure: Slow."),
+    ]
+    assert (row["Pure"], row["findings"].count("Pure: ")) == ("departs", 3)
