@@ -38,7 +38,8 @@ def _point(x: ArrayLike, name: str, least: int = 1, exact: bool = False) -> Arra
     if point.ndim != 1:
         raise ValueError(f"{name} takes one point as a 1-D array, but got shape {point.shape}")
     if point.size < least or (exact and point.size > least):
-        needed = f"{'exactly' if exact else 'at least'} {least} variable{'s' * (least > 1)}"
+        variables = "1 variable" if least == 1 else f"{least} variables"
+        needed = f"exactly {variables}" if exact else f"at least {variables}"
         raise ValueError(f"{name} needs {needed}, but got {point.size}")
     return point
 

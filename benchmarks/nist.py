@@ -30,7 +30,7 @@ class Answer(NamedTuple):
 Side = Callable[[Regression, Array], Answer]
 
 
-def ours(method: str | None, with_jac: bool, problem: Regression, x0: Array) -> Answer:
+def ours(method: str | None, problem: Regression, x0: Array, *, with_jac: bool) -> Answer:
     result = minimize(problem.fun, x0, method=method, jac=problem.jac if with_jac else None)
     return Answer(result.x, result.success, result.nfev + result.njev, result.confirmed)
 
@@ -90,8 +90,8 @@ def main() -> None:
     sides: dict[str, Side] = {}
     for method in (None, "lbfgs", "cg", "newton", "newton-cg"):
         name = "ours" if method is None else f"ours, `{method}`"
-        sides[name] = partial(ours, method, False)
-        sides[f"{name} with `jac`"] = partial(ours, method, True)
+        sides[name] = partial(ours, method, with_jac=False)
+        sides[f"{name} with `jac`"] = partial(ours, method, with_jac=True)
     own = list(sides)
     sides["SciPy's BFGS"] = scipy_bfgs
     if has_minuit := find_spec("iminuit") is not None:

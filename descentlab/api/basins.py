@@ -114,8 +114,8 @@ def basins(
         raise ValueError("two of the methods have one name; give each Method its own")
     options = {"tol": tol, "max_iter": max_iter, "keep_x": False}
     tasks = [
-        Task(problem.starting_at(np.zeros(size)), chosen[label], label, options | own)
-        for label, own in own_constants(chosen, constants).items()
+        Task(problem.starting_at(np.zeros(size)), chosen[label], label, options | settings)
+        for label, settings in own_constants(chosen, constants).items()
     ]
     for task in tasks:  # A bad option fails here, before any run starts.
         task.plan()
@@ -130,8 +130,8 @@ def basins(
     ]
     ends, cell_labels = gathered(tallies, box[:, 1] - box[:, 0])
     blocks, maps = iter(zip(tallies, cell_labels, strict=True)), []
-    for task, (count, own) in zip(tasks, plans, strict=True):
-        parts = [next(blocks) for _ in own]
+    for task, (count, its_calls) in zip(tasks, plans, strict=True):
+        parts = [next(blocks) for _ in its_calls]
         found = np.concatenate([ends_of.astype(np.int32)[tally.cells] for tally, ends_of in parts])
         iterations = np.concatenate([tally.iterations for tally, _ in parts])
         maps.append(MethodMap(task.label, found.reshape(-1, count), iterations.reshape(-1, count)))
@@ -144,7 +144,7 @@ def _variables(problem: Problem, window: ArrayLike | None) -> int:
         pairs = np.shape(np.asarray(window, object))
         size = pairs[0] if len(pairs) == 2 else max(math.prod(pairs) // 2, 2)
     if size > 2:
-        names = f": {', '.join(problem.variables)}" * bool(problem.variables)
+        names = f": {', '.join(problem.variables)}" if problem.variables else ""
         raise ValueError(
             f"a map is of one or two variables, but this function has {size}{names:.80}"
         )

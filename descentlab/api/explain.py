@@ -54,9 +54,11 @@ def _worked_run(
     problem = (fun if isinstance(fun, Problem) else Problem(fun)).starting_at(x0)
     args, given = options.pop("args", ()), [options.pop(name, None) for name in ("jac", "hess")]
     functions = [*problem.functions(*given), options.pop("hessp", None)]
-    *own, hessp = (bind(f, args) if callable(f) and is_given(f) else f for f in functions)
+    value, jac, hess, hessp = (
+        bind(f, args) if callable(f) and is_given(f) else f for f in functions
+    )
     if args or given != [None, None] or not problem.is_formula:
         problem = Problem(
-            own[0], x0, own[1], own[2], problem.name, (), problem.variables, problem.maximise
+            value, x0, jac, hess, problem.name, (), problem.variables, problem.maximise
         )
     return run_one(Task(problem, method, "", options | {"hessp": hessp}, extras=extras))

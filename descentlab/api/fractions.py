@@ -87,36 +87,37 @@ def add_fractions(problem: Problem, method: Method, working: Sequence[Working]) 
     with suppress(ArithmeticError, TypeError, ValueError, Stop):  # NumPy refuses most fractions.
         setting = Setting(objective, _with_exact_constants(method.direction))
         x, before = _rational(working[0].x), None
-        for own in working[:_MAX_STEPS]:
+        for rounded in working[:_MAX_STEPS]:
             fun, grad, hess = objective.at(x)
             here = Iterate(setting, x, fun, grad)
             here.known_hess, here.previous = hess, before
-            own.exact = here.working = Working(x, fun, grad, hess=hess)
-            if own.direction is None:
+            rounded.exact = here.working = Working(x, fun, grad, hess=hess)
+            if rounded.direction is None:
                 method.show_end(here)
                 return
-            x, before = _replayed_step(method, objective, here, own), here
+            x, before = _replayed_step(method, objective, here, rounded), here
 
 
 def _replayed_step(
-    method: Method, objective: _ExactObjective, here: Iterate, own: Working
+    method: Method, objective: _ExactObjective, here: Iterate, rounded: Working
 ) -> Array:
     twin = here.working
-    assert twin is not None and own.direction is not None
+    assert twin is not None and rounded.direction is not None
     d = np.asarray(here.setting.direction_rule(here))
-    agrees = norm(d.astype(float) - own.direction) <= _AGREEMENT * norm(own.direction)
+    agrees = norm(d.astype(float) - rounded.direction) <= _AGREEMENT * norm(rounded.direction)
     if not (agrees and all(isinstance(v, Fraction) and v.denominator < _LONGEST for v in d)):
         twin.terms, twin.columns = {}, {}
         raise _Inexact
     twin.direction = here.known_direction = d
     if isinstance(method.step, _STEPS_FROM_CONSTANTS):
-        t: Any = _exact(own.step)
+        t: Any = _exact(rounded.step)
     else:  # Any other search counts only if it lands on the zero of φ′.
         slope, curvature = here.grad @ d, d @ here.hess @ d
         t = -slope / curvature if curvature else 0
         if objective.at(here.x + t * d)[1] @ d != 0:
-            t = Fraction(own.step).limit_denominator(10**4)
-        if objective.at(here.x + t * d)[1] @ d != 0 or abs(t - own.step) > _AGREEMENT * own.step:
+            t = Fraction(rounded.step).limit_denominator(10**4)
+        is_stationary = objective.at(here.x + t * d)[1] @ d == 0
+        if not is_stationary or abs(t - rounded.step) > _AGREEMENT * rounded.step:
             raise _Inexact
         if isinstance(method.step, ResidualStep):
             twin.outcome = method.step.ingredients(here)

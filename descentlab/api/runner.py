@@ -33,6 +33,7 @@ class Task:
     options: Mapping[str, Any] = field(default_factory=dict)
     case: int | None = None
     extras: Extras = NO_EXTRAS
+    variation: str = ""  # The end of `label`, which tells the values of a constant apart.
 
     def plan(self) -> Plan:
         options = {"method": self.method, **self.options}
@@ -62,10 +63,13 @@ def run_tasks(
         [partial(_timed_run, task, ticket=uuid4().hex) for task in distinct], executor
     )
     finished = {_identity(distinct[k]): run for k, run in as_finished(executor, calls, progress)}
-    return [
-        Record(t.problem, t.label, *finished[_identity(t)], t.case, course_label(t.method))
-        for t in tasks
-    ]
+
+    def record(task: Task) -> Record:
+        result, seconds = finished[_identity(task)]
+        family = course_label(task.method)
+        return Record(task.problem, task.label, result, seconds, task.case, family, task.variation)
+
+    return list(map(record, tasks))
 
 
 def _timed_run(task: Task, ticket: str = "") -> tuple[Result, float]:

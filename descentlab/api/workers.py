@@ -91,5 +91,6 @@ def as_finished(
                 progress(done, len(calls))
             yield position, future.result()
     finally:  # After an exception, nobody is waiting for the rest.
-        for future in () if isinstance(executor, _OwnPool) else positions:
-            future.cancel()
+        if not isinstance(executor, _OwnPool):
+            for future in positions:
+                future.cancel()

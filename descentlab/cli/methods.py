@@ -33,9 +33,8 @@ def _entry(row: Listing) -> str:
     name = row.method.name
     others = [COURSE_NAMES[name]] if name in COURSE_NAMES else []
     others += [alias for alias, target in ALIASES.items() if target == name]
-    return _lines(
-        name, row.summary, _constants(row.method), "also " * bool(others) + ", ".join(others)
-    )
+    aliases = f"also {', '.join(others)}" if others else ""
+    return _lines(name, row.summary, _constants(row.method), aliases)
 
 
 def _constants(method: Method) -> str:

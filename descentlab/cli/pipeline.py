@@ -65,6 +65,7 @@ def run_grid(
     flags: Namespace,
     jobs: int | None,
     heading: str = "",
+    *,
     together: bool = False,
     names: Mapping[str, str] | None = None,
 ) -> list[Record]:
@@ -84,11 +85,14 @@ def run_grid(
 
     def describe(records: Sequence[Record], width: int) -> list[str]:
         blocks = [heading] if heading else []
-        records = [_renamed(run, (names or {}).get(run.family, run.family)) for run in records]
+        records = [run.called((names or {}).get(run.family, run.family)) for run in records]
         records = from_each_start(records) if together else records
-        blocks += [StepTable(run).text(width) for run in records if flags.steps]
-        blocks += [_explained(run, k, width) for run in records if k is not None]
-        return [*blocks, *summarise(records, width), misses(records, width)]
+        if flags.steps:
+            blocks += [StepTable(run).text(width) for run in records]
+        if k is not None:
+            blocks += [_explained(run, k, width) for run in records]
+        missed = misses(records, width, names_problems=not together)
+        return [*blocks, *summarise(records, width), missed]
 
     def plots(records: Sequence[Record]) -> PlotFiles:
         return sheets(records) | ({} if k is None else worked_steps(records, k))
@@ -100,10 +104,6 @@ def run_grid(
             raise ValueError(f"--explain: {cause}")
         present(records, describe, plots, flags, pool, lambda runs: as_json(runs, flags.steps, k))
     return records
-
-
-def _renamed(run: Record, name: str) -> Record:
-    return replace(run, method=run.method.replace(run.family, name, 1))
 
 
 def _explained(run: Record, k: int, width: int) -> str:

@@ -4,7 +4,8 @@ from argparse import Namespace
 
 from ..core.vocabulary import choose
 from ..formula import formula_of_size, from_formula
-from ..one_line.search import METHODS, WIDTH, Options, search
+from ..one_line.options import METHODS, WIDTH, Options
+from ..one_line.search import search
 from ..one_line.trials import INEXACT
 from ..views import search_text
 from ..views.plot_files import png, safe_stem

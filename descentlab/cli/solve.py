@@ -14,7 +14,7 @@ from ..formula import Formula, from_formula
 from ..methods.choice import course_label
 from ..methods.linear_cg import LinearCG, require_quadratic
 from ..methods.table import find_method
-from ..one_line.search import METHODS as ONE_LINE_METHODS
+from ..one_line.options import METHODS as ONE_LINE_METHODS
 from ..views import plot_files, tables
 from ..views.layout import paragraph
 from ..views.rates import earned_decimals
@@ -53,26 +53,29 @@ def run(flags: Namespace) -> int:
         formula = from_formula(flags.formula, *starts[:1], let=formulas.parameters(flags))
     hint = _search_hint(flags.method or ()) if len(formula.variables) == 1 else ""
     if not starts:
-        raise ValueError(
-            f"--x0 is required: give a start for {', '.join(formula.variables)}"
-            + f". {hint}" * bool(hint)
-        )
+        cause = f"--x0 is required: give a start for {', '.join(formula.variables)}"
+        raise ValueError(f"{cause}. {hint}" if hint else cause)
+    together = len(starts) > 1
 
     def describe(records: Sequence[Record], width: int) -> list[str]:
-        notices = [*_tuned_notices(flags), *[f"{hint}."] * bool(hint)]
-        details = tables.details(records, width, partial(earned_decimals, tol=flags.tol))
+        notices = _tuned_notices(flags)
+        if hint:
+            notices.append(f"{hint}.")
+        title = formula.name if together else tables.problem_title(records[0])
+        details = tables.detail_table(
+            title, records, width, partial(earned_decimals, tol=flags.tol)
+        )
         return [details, *(paragraph(notice, width) for notice in notices)]
 
     heading = _derivation(formula, console.width())
     cases = [(None, formula.starting_at(start)) for start in starts]
     if any(isinstance(find_method(name).direction, LinearCG) for name in flags.method or ()):
         _require_quadratic(cases[0][1])
-    together = len(starts) > 1
     sheets = plot_files.shared_sheet if together else plot_files.sheets
     typed = {
         course_label(name): name for name in flags.method or () if name == find_method(name).name
     }
-    records = run_grid(cases, describe, sheets, flags, 1, heading, together, typed)
+    records = run_grid(cases, describe, sheets, flags, 1, heading, together=together, names=typed)
     return 1 if all(run.failed for run in records) else 0
 
 

@@ -8,6 +8,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..wording import plural
 from .batch import Batch
 from .vocabulary import Function, as_start
 
@@ -51,8 +52,8 @@ class Problem:
             count, given = len(self.variables), self.x0.size
             if count and given != count:
                 raise ValueError(
-                    f"the start has {given} number{'s' * (given > 1)}, but the function has "
-                    f"{count} variable{'s' * (count > 1)}: {', '.join(self.variables)}"
+                    f"the start has {given} {plural('number', given)}, but the function has "
+                    f"{count} {plural('variable', count)}: {', '.join(self.variables)}"
                 )
 
     def __call__(self, x: ArrayLike, *args: Any) -> Any:

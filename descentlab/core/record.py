@@ -35,7 +35,11 @@ class Record:
     seconds: float
     case: int | None = None
     family: str = ""  # The method's name, without the constants and the start that `method` adds.
-    shares_table: bool = False  # With other starts, so `method` names the start too.
+    variation: str = ""  # Those constants, such as ", c1=0.1".
+
+    def called(self, name: str) -> "Record":
+        """With another name for its method."""
+        return replace(self, method=name + self.variation)
 
     @property
     def path(self) -> Array:
@@ -69,7 +73,7 @@ class Record:
     def drawn(self) -> Result:
         """The result for a figure: without its working, and saying if no known minimum is lower."""
         result = self.result
-        plain = Trace(**{own.name: getattr(result.trace, own.name) for own in fields(Trace)})
+        plain = Trace(**{field.name: getattr(result.trace, field.name) for field in fields(Trace)})
         lowest = result.success and result.kind == Kind.MINIMUM and len(self.problem.minima)
         kind = _AtLowest if lowest and not self.only_local else type(result)
         return kind(**vars(replace(result, trace=plain)))
@@ -87,9 +91,9 @@ def from_each_start(records: Sequence[Record]) -> list[Record]:
     """Runs of one function from several starts, with the start in each name."""
     starts = {run.problem: point(run.problem.x0) for run in records}
     if len(set(starts.values())) < len(starts):
-        starts = {own: f"({', '.join(map(repr, own.x0.tolist()))})" for own in starts}
+        starts = {problem: f"({', '.join(map(repr, problem.x0.tolist()))})" for problem in starts}
     names = [f"{run.method} from {starts[run.problem]}" for run in records]
     return [
-        replace(run, method=name, result=replace(run.result, method=name), shares_table=True)
+        replace(run, method=name, result=replace(run.result, method=name))
         for run, name in zip(records, names, strict=True)
     ]

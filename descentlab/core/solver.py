@@ -163,8 +163,8 @@ class Method:
             raise ValueError(f"{self.name} has no option {unknown[0]!r}; its constants: {known}")
 
         def adjusted(rule: Any) -> Any:
-            own = {name: constants[name] for name in _field_names(rule) if name in constants}
-            return replace(rule, **own) if own else rule
+            accepted = {name: constants[name] for name in _field_names(rule) if name in constants}
+            return replace(rule, **accepted) if accepted else rule
 
         return replace(self, direction=adjusted(self.direction), step=adjusted(self.step))
 

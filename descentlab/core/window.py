@@ -10,7 +10,7 @@ def as_window(window: ArrayLike, size: int) -> Array:
     """A row of low and high for each of `size` variables, from one pair or a pair for each."""
     ends = real_array(window)
     if ends is None or ends.size not in (2, 2 * size):
-        each = f", or a pair for each of the {size} variables" * (size > 1)
+        each = f", or a pair for each of the {size} variables" if size > 1 else ""
         raise ValueError(f"the window must be LOW,HIGH{each}, not {window!r:.60}")
     pairs = np.array(np.broadcast_to(ends.reshape(-1, 2), (size, 2)))
     for low, high in pairs:

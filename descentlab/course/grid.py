@@ -60,24 +60,26 @@ def grid(
     for name, value in constants:
         values.setdefault(name, {})[value] = None
     chosen = {name: find_method(name) for name in map(course_label, methods)}
-    own = own_constants(chosen, values)
-    count = sum(math.prod(map(len, found.values())) for found in own.values())
-    if count > len(own):
+    by_method = own_constants(chosen, values)
+    count = sum(math.prod(map(len, found.values())) for found in by_method.values())
+    if count > len(by_method):
         require_few_runs(count * len(cases))
     variants = {}
-    for method, found in own.items():
+    for method, found in by_method.items():
         for combination in product(*found.values()):
             given = dict(zip(found, combination, strict=True))
-            varied = (f", {n}={_written(v)}" for n, v in given.items() if len(found[n]) > 1)
-            variants[method + "".join(varied)] = method, options | given
+            varied = [name for name in given if len(found[name]) > 1]
+            variation = "".join(f", {name}={_written(given[name])}" for name in varied)
+            variants[method, variation] = options | given
 
-    def task(case: int | None, problem: Problem, label: str) -> Task:
-        method, given = variants[label]
+    def task(case: int | None, problem: Problem, method: str, variation: str) -> Task:
         # Only the engine can show its working, or maximise. Its six have the same iterates.
-        plain = method in CONDITIONS and not (extras.keep_working or problem.maximise)
-        return (HandInTask if plain else Task)(problem, method, label, given, case, extras)
+        is_plain = method in CONDITIONS and not (extras.keep_working or problem.maximise)
+        kind = HandInTask if is_plain else Task
+        given = variants[method, variation]
+        return kind(problem, method, method + variation, given, case, extras, variation)
 
-    return [task(case, problem, label) for case, problem in cases for label in variants]
+    return [task(case, problem, *variant) for case, problem in cases for variant in variants]
 
 
 def _written(value: Any) -> str:

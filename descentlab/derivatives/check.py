@@ -54,7 +54,8 @@ class DerivativeCheck:
             if entries:
                 lines.append(f"{title}: {len(entries)} of {self.checked} entries")
                 lines += [f"  {entry}" for entry in entries[:_LISTED]]
-                lines += [f"  and {len(entries) - _LISTED} more"] * (len(entries) > _LISTED)
+                if len(entries) > _LISTED:
+                    lines.append(f"  and {len(entries) - _LISTED} more")
         return "\n".join(lines)
 
 

@@ -222,8 +222,9 @@ def _from_fits(
     # A coupling is held against whichever of its two axes is the less certain by itself.
     misses = np.abs(turn.T @ doubt @ turn)
     misses[np.isnan(misses)] = 1.0
-    own = misses.diagonal()
-    errors = np.where(own[:, None] >= own, misses, 0).max(axis=1) + (np.abs(values) < 1 / _THINNEST)
+    alone = misses.diagonal()
+    is_too_thin = np.abs(values) < 1 / _THINNEST
+    errors = np.where(alone[:, None] >= alone, misses, 0).max(axis=1) + is_too_thin
     noise = math.sqrt(scaling.rounding(x) / target)
     noise += 0 if objective.gradient_given else scaling.noise / target
     found = HessianEstimate(

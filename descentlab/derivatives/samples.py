@@ -87,10 +87,10 @@ def fit_step(stencil: Stencil, step: Array, target: Target, longest: float) -> F
         if not size + slope < math.inf:
             too_long, guess = factor, factor / _RETREAT
         elif size > most:
-            longer = Fit(sample, factor, True) if size <= _STRIDE * most else None
+            longer = Fit(sample, factor, seen=True) if size <= _STRIDE * most else None
             too_long, guess = factor, factor * max(to_target, 1 / _STRIDE)
         elif (size >= least and over_noise) or 3 * slope >= target.steepest:
-            return Fit(sample, factor, True)
+            return Fit(sample, factor, seen=True)
         else:
             shorter = Fit(sample, factor, slope > _VISIBLE * target.noise)
             if factor >= longest:

@@ -238,10 +238,11 @@ def fit_afresh(
         if not (fit and _is_inconsistent(objective, x, fun, fit.sample, noise)):
             continue
         clear = scaling.target(fun, _OVER_NOISE * noise, target.slack)
-        own = fit_step(value_stencil(objective, x, fun), fit.sample.step, clear, ANY_LENGTH)
-        if own and own.seen and own.sample.curvature:
-            fitted.x_scale[i] = abs(own.sample.step[i]) / math.sqrt(abs(own.sample.curvature))
-            fits[i] = Fit(stencil(own.sample.step), own.factor, seen=True)
+        from_values = fit_step(value_stencil(objective, x, fun), fit.sample.step, clear, ANY_LENGTH)
+        if from_values and from_values.seen and from_values.sample.curvature:
+            sample = from_values.sample
+            fitted.x_scale[i] = abs(sample.step[i]) / math.sqrt(abs(sample.curvature))
+            fits[i] = Fit(stencil(sample.step), from_values.factor, seen=True)
         else:
             fitted.x_scale[i], fitted.seen[i] = scaling.x_scale[i], False
             fits[i] = fit._replace(seen=False)

@@ -50,7 +50,7 @@ def is_given(derivative: Any) -> bool:
 def bind(function: Function, args: Any) -> Function:
     """`function` without its extra arguments. As in SciPy, `args` that is no tuple is one."""
     extra = args if isinstance(args, tuple) else (args,)
-    return (lambda *own: function(*own, *extra)) if extra else function
+    return (lambda *arguments: function(*arguments, *extra)) if extra else function
 
 
 class CompletedObjective(Objective):

@@ -114,9 +114,10 @@ def bisection(batch: Batch, lines: Lines, first: Array, options: Options) -> tup
         t = (alpha + beta) / 2
         failed = ~accepted & ~((alpha < t) & (t < beta) & lines.moves(t - alpha))
         if (lost := np.flatnonzero(failed)).size:
-            own = lines.only(lost)
-            bottomless = (beta[lost] == options.max_step) & falls_for_ever(batch, own, t[lost])
-            why = why_no_step(batch, own, alpha[lost])
+            lost_lines = lines.only(lost)
+            never_shortened = beta[lost] == options.max_step
+            bottomless = never_shortened & falls_for_ever(batch, lost_lines, t[lost])
+            why = why_no_step(batch, lost_lines, alpha[lost])
             verdicts[searching[lost]] = np.where(bottomless, CODES[Status.DIVERGED], why)
         if (kept := np.flatnonzero(~accepted & ~failed)).size < t.size:
             if not kept.size:

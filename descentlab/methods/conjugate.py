@@ -92,7 +92,7 @@ class ConjugateGradient(Rule):
         if restarts:
             here.note(Event.RESET)
         if here.working:
-            formula = next((text for own, text in _FORMULAS.items() if own is self.beta), "beta")
+            formula = next((text for rule, text in _FORMULAS.items() if rule is self.beta), "beta")
             terms = _ingredients(formula, here.grad, before.grad, before.direction)
             if restarts:
                 terms |= {"g'd with that beta": Signed(here.grad @ d), "beta, on a restart": 0.0}

@@ -25,7 +25,7 @@ def _eliminated(matrix: Array, right: Array) -> Array:
     for k in range(len(rows)):
         pivot = k + int(np.abs(rows[k:, k]).argmax())
         rows[[k, pivot]] = rows[[pivot, k]]
-        own = rows[k] / rows[k, k]
-        rows -= np.outer(rows[:, k], own)
-        rows[k] = own
+        pivot_row = rows[k] / rows[k, k]
+        rows -= np.outer(rows[:, k], pivot_row)
+        rows[k] = pivot_row
     return rows[:, -1]

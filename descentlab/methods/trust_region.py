@@ -91,14 +91,19 @@ class Dogleg(Subproblem):
             return Solution(cauchy, cut, "the Cauchy point, as H is not {positive} definite", terms)
         terms |= {"Newton point n, from H n = -g": newton, "||n||": norm(newton)}
         if norm(newton) < radius:
-            return Solution(newton, False, "Newton's step, which lies inside the region", terms)
+            return Solution(
+                newton,
+                on_boundary=False,
+                what="Newton's step, which lies inside the region",
+                terms=terms,
+            )
         if cut:
             what = "along {down} to the boundary, as the model's {minimum} that way lies beyond it"
-            return Solution(cauchy, True, what, terms)
+            return Solution(cauchy, on_boundary=True, what=what, terms=terms)
         d = _crossings(cauchy, newton - cauchy, radius)[1]
         terms["tau, from ||c + tau (n - c)|| = radius"] = norm(d - cauchy) / norm(newton - cauchy)
         what = "c + tau (n - c), where the leg from the Cauchy point to Newton's meets the boundary"
-        return Solution(d, True, what, terms)
+        return Solution(d, on_boundary=True, what=what, terms=terms)
 
 
 @dataclass(frozen=True)
@@ -113,18 +118,24 @@ class Steihaug(Subproblem):
             if not p @ Hp > 0:
                 best = min(_crossings(z, p, radius), key=lambda d: g @ d + d @ hess @ d / 2)
                 return Solution(
-                    best, True, f"on the boundary, as {steps} met curvature {{at_most}} 0"
+                    best,
+                    on_boundary=True,
+                    what=f"on the boundary, as {steps} met curvature {{at_most}} 0",
                 )
             alpha = (r @ r) / (p @ Hp)
             if norm(z + alpha * p) >= radius:
                 return Solution(
-                    _crossings(z, p, radius)[1], True, f"where {steps} meets the boundary"
+                    _crossings(z, p, radius)[1],
+                    on_boundary=True,
+                    what=f"where {steps} meets the boundary",
                 )
             z, old, r = z + alpha * p, r, r + alpha * Hp
             if norm(r) < goal:
                 break
             p = -r + (r @ r) / (old @ old) * p
-        return Solution(z, False, f"the end of {steps}, with a residual of {norm(r):.3g}")
+        return Solution(
+            z, on_boundary=False, what=f"the end of {steps}, with a residual of {norm(r):.3g}"
+        )
 
 
 @dataclass(frozen=True)

@@ -28,23 +28,23 @@ def acceptable_steps(line: Line, reach: float, c1: float, c2: float) -> Acceptab
     }
     if not line.slope(0) < 0:
         return Acceptable({name: [] for name in tests}, 0.0, c1, c2)
-    ends = [reach * 2**k for k in range(_MAX_DOUBLINGS)]
-    end = float(f"{2 * next((t for t in ends if not line.meets(armijo, t)), ends[-1]):.2g}")
+    doublings = [reach * 2**k for k in range(_MAX_DOUBLINGS)]
+    too_long = next((t for t in doublings if not line.meets(armijo, t)), doublings[-1])
+    end = float(f"{2 * too_long:.2g}")
     shortest = _CLEAR_OF_ROUNDING * abs(line.value(0) / line.slope(0)) / c1
     shortest = min(max(shortest, 1e-12 * reach), end / _EVEN_POINTS)
     even = np.linspace(0, end, _EVEN_POINTS + 1)[1:]
     grid = np.union1d(np.geomspace(shortest, end, _GEOMETRIC_POINTS), even).tolist()
     # However narrow a range of the strong test is, a zero of φ′ lies in it.
     grid = sorted({*grid, *_changes(lambda t: line.slope(t) < 0, grid)})
-    ranges, armijo_edges = {}, _changes(partial(line.meets, armijo), grid)
-    for name, conditions in tests.items():
-        edges = {t for own in conditions[1:] for t in _changes(partial(line.meets, own), grid)}
-        edges.update(armijo_edges)  # Every set begins with that test.
-        passing = [
-            (low, high)
-            for low, high in pairwise(sorted({0.0, *edges, end}))
-            if all(line.meets(own, max((low + high) / 2, shortest)) for own in conditions)
-        ]
+    ranges = {}
+    for name, test in tests.items():
+        edges = {t for condition in test for t in _changes(partial(line.meets, condition), grid)}
+        passing = []
+        for low, high in pairwise(sorted({0.0, *edges, end})):
+            middle = max((low + high) / 2, shortest)
+            if all(line.meets(condition, middle) for condition in test):
+                passing.append((low, high))
         ranges[name] = _merged(passing)
     return Acceptable(ranges, end, c1, c2)
 
@@ -56,7 +56,10 @@ def _changes(holds: Callable[[float], bool], grid: list[float]) -> list[float]:
         if first != second:
             for _ in range(_HALVINGS):
                 middle = (low + high) / 2
-                low, high = (middle, high) if holds(middle) == first else (low, middle)
+                if holds(middle) == first:
+                    low = middle
+                else:
+                    high = middle
             found.append(low if first else high)
     return found
 
@@ -64,6 +67,9 @@ def _changes(holds: Callable[[float], bool], grid: list[float]) -> list[float]:
 def _merged(ranges: list[Range]) -> list[Range]:
     merged: list[Range] = []
     for low, high in ranges:
-        start = merged.pop()[0] if merged and merged[-1][1] == low else low
-        merged.append((start, high))
+        touches_last = merged and merged[-1][1] == low
+        if touches_last:
+            merged[-1] = merged[-1][0], high
+        else:
+            merged.append((low, high))
     return merged

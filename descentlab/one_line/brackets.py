@@ -14,22 +14,27 @@ _SAMPLES = 401
 
 
 class NeverRises(ValueError):
-    """Holds the last t and φ that were reached."""
+    """With the last t and φ that were reached."""
+
+    def __init__(self, t: float, value: float) -> None:
+        super().__init__(t, value)
+        self.t = t
+        self.value = value
 
 
 def walk_until_rise(line: Line, first_step: float | None) -> tuple[list[float], Range]:
     """The points tried, downhill from 0 in doubling steps, and the bracket that they give."""
     side = -1 if line.slope(0) > 0 else 1
-    if first_step is None:  # The longest power of ten that does not step over the first dip.
-        falling = (h for h in _FIRST_STEPS if line.value(side * h) < line.value(0))
-        first_step = next(falling, _FIRST_STEPS[0]) if line.slope(0) else _FIRST_STEPS[0]
+    first_step = first_step or _first_step(line, side)
     if not line.slope(0) and line.value(first_step) > line.value(0):
         if line.value(-first_step) > line.value(0):
             return [0.0, first_step, -first_step], (-first_step, first_step)
         side = -1
-    points, step = [0.0], side * first_step
+    points = [0.0]
+    step = side * first_step
     for _ in range(_MAX_DOUBLINGS):
-        t, step = points[-1] + step, 2 * step
+        t = points[-1] + step
+        step *= 2
         setting = line.here.setting
         if line.value(t) < setting.floor or line.tried[t] == -math.inf:
             break
@@ -43,16 +48,30 @@ def walk_until_rise(line: Line, first_step: float | None) -> tuple[list[float], 
     raise NeverRises(points[-1], line.value(points[-1]))
 
 
+def _first_step(line: Line, side: int) -> float:
+    """The longest power of ten that does not step over the first dip."""
+    if line.slope(0) == 0:
+        return _FIRST_STEPS[0]
+    falling = (step for step in _FIRST_STEPS if line.value(side * step) < line.value(0))
+    return next(falling, _FIRST_STEPS[0])
+
+
 def dips(line: Line, bracket: Range) -> list[float]:
     """Where evenly spaced values are lowest between clear rises. An end can be such a place."""
     points = np.linspace(*bracket, _SAMPLES).tolist()
     values = [line.value(t) for t in points]
-    found, falling, extreme = [], True, 0
+    found = []
+    is_falling = True
+    extreme = 0  # The lowest point since the last turn, or while rising the highest.
     for k, value in enumerate(values):
-        turned = (value - values[extreme]) * (1 if falling else -1)
-        if turned < 0:
+        turned_by = value - values[extreme] if is_falling else values[extreme] - value
+        if turned_by < 0:
             extreme = k
-        elif turned > LEVEL * min(abs(value), abs(values[extreme])):
-            found += [points[extreme]] * falling
-            falling, extreme = not falling, k
-    return found + [points[extreme]] * falling
+        elif turned_by > LEVEL * min(abs(value), abs(values[extreme])):
+            if is_falling:
+                found.append(points[extreme])
+            is_falling = not is_falling
+            extreme = k
+    if is_falling:
+        found.append(points[extreme])
+    return found

@@ -1,13 +1,17 @@
 """A finished search on one line: all that its table and picture are given."""
 
+import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from ..core.mirror import worded
 from ..core.problem import Problem
 from ..core.vocabulary import Array
-from ..core.working import Cut
+from ..core.working import Attempt, Cut
 
 Range = tuple[float, float]
+
+_CLEAR_OF_ROUNDING = 1e-13  # Of the limit.
 
 
 class Update(NamedTuple):
@@ -18,14 +22,9 @@ class Update(NamedTuple):
     bend: float
     next: float
 
-
-class Trial(NamedTuple):
-    """One step that an inexact search tried. `bound` is the most that Armijo's test allows."""
-
-    t: float
-    value: float
-    bound: float
-    passed: dict[str, bool]
+    @property
+    def move(self) -> float:
+        return abs(self.next - self.t)
 
 
 class Acceptable(NamedTuple):
@@ -51,7 +50,7 @@ class Search:
     updates: list[Update] = field(default_factory=list)
     limit: float | None = None  # Where the updates settle if they are carried on.
     rule: str = ""  # An inexact search, in words. It gives a step, and no minimiser.
-    trials: list[Trial] = field(default_factory=list)
+    trials: list[Attempt] = field(default_factory=list)
     step: float | None = None
     minimiser: float | None = None
     value: float | None = None
@@ -65,3 +64,39 @@ class Search:
     @property
     def function(self) -> str:
         return "phi" if self.along_line else "f"
+
+    @property
+    def iterates(self) -> list[float]:
+        """Of Newton's or the secant method, from its start."""
+        if not self.updates:
+            return []
+        return [self.updates[0].t, *(update.next for update in self.updates)]
+
+    @property
+    def errors(self) -> list[float]:
+        """Of the iterates, if they have a limit."""
+        if self.limit is None:
+            return []
+        return [abs(t - self.limit) for t in self.iterates]
+
+    @property
+    def order(self) -> float | None:
+        """Of convergence, from the last three errors that stand clear of rounding."""
+        floor = _CLEAR_OF_ROUNDING * abs(self.limit or 0.0)
+        clear = [error for error in self.errors if error > floor]
+        if len(clear) < 3:
+            return None
+        first, second, third = clear[-3:]
+        if not first > second > third:
+            return None
+        return math.log(third / second) / math.log(second / first)
+
+    def point(self, t: float) -> Array:
+        return self.origin + t * self.direction
+
+    def signed(self, value: float) -> str:
+        """A value of the minimised function, as the user's own has it."""
+        return f"{self.problem.sign * value:z.6g}"
+
+    def refusal(self, template: str) -> ValueError:
+        return ValueError(worded(template, self.problem.maximise))

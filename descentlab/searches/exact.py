@@ -57,8 +57,10 @@ def quadratic_ingredients(slope: Any, curvature: Any) -> dict[str, Any]:
 def _show(working: Working, line: Line, low: Trial, high: Trial, t: float) -> None:
     """As it is done by hand, in place of the trials that found the bracket."""
     first, curvature = line.slope(0), -line.slope(0) / (t or math.nan)
-    slopes = {own.t: own.slope for own in working.attempts.values() if own.slope is not None}
-    misses = (abs(first + own * curvature - slope) for own, slope in slopes.items())
+    slopes = {
+        trial.t: trial.slope for trial in working.attempts.values() if trial.slope is not None
+    }
+    misses = (abs(first + t * curvature - slope) for t, slope in slopes.items())
     if all(miss <= _LINEAR * abs(first) for miss in misses):
         working.search = "exact search. f is quadratic along d, so phi'(t) = g'd + t d'Hd = 0"
         working.outcome = quadratic_ingredients(first, curvature)

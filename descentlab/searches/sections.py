@@ -58,7 +58,8 @@ def fibonacci_cuts(phi: Phi, low: float, high: float, count: int, epsilon: float
         rho = 1 - numbers[remaining] / numbers[remaining + 1]
         if kept is None:
             kept = high - rho * (high - low)
-        reach = (rho - epsilon * (remaining == 1)) * (high - low)
+        share = rho - epsilon if remaining == 1 else rho
+        reach = share * (high - low)
         left, right = (low + reach, kept) if low_stayed else (kept, high - reach)
         if not low < left < right < high:
             return

@@ -17,7 +17,8 @@ from .search_text import cut_table
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_MAX_TRIALS, _HEAD, _TAIL = 16, 6, 6
+_MAX_TRIALS = 16  # Of more, only so many at each end are shown:
+_HEAD, _TAIL = 6, 6
 _MAX_SHOWN_HESSIAN = 6
 _VALUES = ("f(x)", "f there")  # These get two more digits.
 
@@ -27,8 +28,25 @@ def lacks_iteration(run: Record, k: int) -> str:
     nit = run.result.nit
     if k < nit:
         return ""
-    span = f", numbered {' to '.join(map(str, dict.fromkeys((0, nit - 1))))}" if nit else ""
-    return f"there is no iteration {k}: {run.method} made {counted(nit, 'iteration')}{span}"
+    cause = f"there is no iteration {k}: {run.method} made {counted(nit, 'iteration')}"
+    if nit == 0:
+        return cause
+    return f"{cause}, numbered 0" if nit == 1 else f"{cause}, numbered 0 to {nit - 1}"
+
+
+def _quantity_lines(name: str, value: Any, exact: Any) -> list[str]:
+    """name = value = fractions, where a matrix takes a line for each row."""
+    digits = 8 if name in _VALUES else 6
+    rows = (value if isinstance(value, str) else quantity(value, digits)).splitlines()
+    if beside := fractions(exact, value).splitlines():
+        signs = [" = "] + ["   "] * (len(rows) - 1)
+        rows = list(map("".join, zip(rows, signs, beside, strict=True)))
+    if not rows:
+        return []
+    lead = f"  {name} = "
+    if len(rows) > 1 and len(lead + rows[0]) > NARROWEST:  # A folded matrix cannot be read.
+        return [lead.rstrip(), *(f"      {row}" for row in rows)]
+    return [lead + rows[0], *(" " * len(lead) + row for row in rows[1:])]
 
 
 class Explanation:
@@ -37,7 +55,8 @@ class Explanation:
     def __init__(self, run: Record, k: int) -> None:
         if cause := lacks_iteration(run, k):
             raise ValueError(cause)
-        self.problem, self.iteration = run.problem, k
+        self.problem = run.problem
+        self.iteration = k
         self._working, self._next = run.working[k : k + 2]
         case = "" if run.case is None else f" in case {run.case}"
         self.title = f"{run.method}{case}, iteration {k}"
@@ -69,49 +88,43 @@ class Explanation:
 
     def _lines(self, heading: str, shown: dict[str, Any], exact: dict[str, Any]) -> str:
         """Each quantity in the terms of f, and then as fractions if `exact` has them."""
-        lines, maximises = [heading], self.problem.maximise
+        lines = [heading]
         for template, given in shown.items():
-            name, value = self._worded(template), for_f(given, maximises)
-            value = zeroed(for_f(exact.get(template), maximises), value)
-            text = value if isinstance(value, str) else quantity(value, 8 if name in _VALUES else 6)
-            rows = [f"  {name} = " + row for row in text.splitlines()[:1]]
-            rows += [" " * (len(name) + 5) + row for row in text.splitlines()[1:]]
-            if beside := fractions(for_f(exact.get(template), maximises), value).splitlines():
-                signs = [" = ", *["   "] * (len(rows) - 1)]
-                rows = list(map("".join, zip(rows, signs, beside, strict=True)))
-            if len(rows) > 1 and len(rows[0]) > NARROWEST:  # A folded matrix cannot be read.
-                rows = [f"  {name} =", *(" " * 6 + row[len(name) + 5 :] for row in rows)]
-            lines += rows
+            in_fractions = for_f(exact.get(template), self.problem.maximise)
+            value = zeroed(in_fractions, for_f(given, self.problem.maximise))
+            lines += _quantity_lines(self._worded(template), value, in_fractions)
         return "\n".join(lines)
 
     def _point(self) -> str:
-        working, problem = self._working, self.problem
+        working = self._working
+        problem = self.problem
         hess = working.hess
         if hess is None and callable(problem.hess) and working.x.size <= _MAX_SHOWN_HESSIAN:
             with np.errstate(all="ignore"):
                 given = problem.hess(working.x.copy()) @ np.eye(working.x.size)
             hess = np.atleast_2d(given) * problem.sign
 
-        def at_point(own: Working, hess: Any) -> dict[str, Any]:
-            shown = {"x": own.x, "f(x)": Signed(own.fun), "g": Signed(own.grad)}
+        def at_point(iterate: Working, hess: Any) -> dict[str, Any]:
+            shown = {"x": iterate.x, "f(x)": Signed(iterate.fun), "g": Signed(iterate.grad)}
             return shown | ({} if hess is None else {"H": Signed(hess)})
 
         exact = at_point(working.exact, working.exact.hess) if working.exact else {}
         return self._lines("1. At the point", at_point(working, hess), exact)
 
     def _direction(self) -> str:
-        def with_d(own: Working | None) -> dict[str, Any]:
-            if own is None or own.direction is None:
+        def with_d(iterate: Working | None) -> dict[str, Any]:
+            if iterate is None or iterate.direction is None:
                 return {}
-            slope = Signed(own.grad @ own.direction)
-            return own.terms | {"d": own.direction, "phi'(0) = g'd": slope}
+            slope = Signed(iterate.grad @ iterate.direction)
+            return iterate.terms | {"d": iterate.direction, "phi'(0) = g'd": slope}
 
         working = self._working
         heading = f"2. The direction: {working.formula or 'd is from the direction rule'}"
         return self._lines(heading, with_d(working), with_d(working.exact))
 
     def _search(self, width: int) -> str:
-        working, maximises = self._working, self.problem.maximise
+        working = self._working
+        maximises = self.problem.maximise
         heading = f"3. The step: {working.search or 't is from the step rule'}"
         if working.outcome:
             return self._lines(heading, working.outcome, (working.exact or working).outcome)
@@ -128,7 +141,8 @@ class Explanation:
         for test in tests:
             relation = "{at_most}" if test.signed else "<="
             lines.append(f"  {test.name}: {test.left} {relation} {test.right}")
-        trials, note = [self._trial_rows(k, own) for k, own in enumerate(attempts, 1)], ""
+        trials = [self._trial_rows(k, attempt) for k, attempt in enumerate(attempts, 1)]
+        note = ""
         if len(trials) > _MAX_TRIALS:
             trials[_HEAD:-_TAIL] = [[["..."] * 6]]
             note = f"  Trials {_HEAD + 1} to {len(attempts) - _TAIL} are left out."
@@ -139,12 +153,15 @@ class Explanation:
         )
 
     def _trial_rows(self, number: int, attempt: Attempt) -> list[list[str]]:
-        rows, sign = [], self.problem.sign
+        rows = []
+        sign = self.problem.sign
         for test in attempt.tests:
-            left, right = (side * (sign if test.inequality.signed else 1) for side in test[1:])
+            turn = sign if test.inequality.signed else 1
+            left, right = turn * test.left, turn * test.right
             # Enough digits to show which side is the larger.
             digits = next((d for d in (6, 9, 12) if f"{left:.{d}g}" != f"{right:.{d}g}"), 6)
-            name, result = self._worded(test.inequality.name), "passes" if test.passed else "fails"
+            name = self._worded(test.inequality.name)
+            result = "passes" if test.passed else "fails"
             rows.append(["", "", name, quantity(left, digits), quantity(right, digits), result])
         if not rows and attempt.value is not None:
             rows = [["", "", "phi(t)", quantity(sign * attempt.value), "", ""]]
@@ -154,15 +171,17 @@ class Explanation:
         return rows
 
     def _arrival(self) -> str:
-        def arrived(own: Working | None, there: Working | None) -> dict[str, Any]:
-            if own is None or there is None:
+        def arrived(iterate: Working | None, there: Working | None) -> dict[str, Any]:
+            if iterate is None or there is None:
                 return {}
-            return {"t": own.step, "x + t d": there.x, "f there": Signed(there.fun)}
+            return {"t": iterate.step, "x + t d": there.x, "f there": Signed(there.fun)}
 
-        working, there = self._working, self._next
+        working = self._working
+        there = self._next
         if not working.accepted:
             return self._lines("4. The step is rejected, so x stays", {"x": there.x}, {})
-        shown, exact = arrived(working, there), arrived(working.exact, there.exact)
+        shown = arrived(working, there)
+        exact = arrived(working.exact, there.exact)
         if not there.fun - working.fun > LEVEL * abs(working.fun):
             return self._lines("4. The step is accepted, and gives the new x", shown, exact)
         sign = self.problem.sign

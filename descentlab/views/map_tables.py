@@ -11,6 +11,7 @@ from ..wording import counted, point
 from .layout import table
 
 _MAX_POINTS = 12  # The rest of each kind share a row.
+_MAX_FLAT_POINTS = 4  # More are likely a curve of them, and none is named.
 
 
 def end_name(atlas: Atlas, end: End) -> str:
@@ -26,55 +27,61 @@ def window_text(atlas: Atlas) -> str:
 
 def grouped_ends(atlas: Atlas, most: int = _MAX_POINTS) -> list[tuple[str, list[int]]]:
     """A name for each of the most visited points, each other kind of point, and each failure."""
-    points = [k for k, end in enumerate(atlas.ends) if end.x is not None]
-    flat = [k for k in points if atlas.ends[k].verdict in ("degenerate", "converged")]
-    own = [k for k in points if k not in set(flat) or len(flat) <= 4][:most]
-    own.sort(key=lambda k: (atlas.ends[k].verdict, atlas.ends[k].x))
+    ends = atlas.ends
+    points = [k for k, end in enumerate(ends) if end.x is not None]
+    flat = {k for k in points if ends[k].verdict in ("degenerate", "converged")}
+    lie_on_curve = flat if len(flat) > _MAX_FLAT_POINTS else set()
+    named = [k for k in points if k not in lie_on_curve][:most]
     goal = "maximum" if atlas.problem.maximise else "minimum"
-    own.sort(key=lambda k: atlas.ends[k].verdict != goal)
-    groups = [(end_name(atlas, atlas.ends[k]), [k]) for k in own]
+    named.sort(key=lambda k: (ends[k].verdict != goal, ends[k].verdict, ends[k].x))
+    groups = [(end_name(atlas, ends[k]), [k]) for k in named]
     others: dict[str, list[int]] = {}
-    for k in sorted(set(points) - set(own)):
-        others.setdefault(atlas.ends[k].verdict, []).append(k)
+    for k in sorted(set(points) - set(named)):
+        others.setdefault(ends[k].verdict, []).append(k)
     for verdict, group in others.items():
-        more = "other " * any(atlas.ends[k].verdict == verdict for k in own)
-        groups.append((f"{verdict} at {counted(len(group), f'{more}point')}", group))
-    return groups + [(end.verdict, [k]) for k, end in enumerate(atlas.ends) if end.x is None]
+        noun = "other point" if any(ends[k].verdict == verdict for k in named) else "point"
+        groups.append((f"{verdict} at {counted(len(group), noun)}", group))
+    return groups + [(end.verdict, [k]) for k, end in enumerate(ends) if end.x is None]
 
 
 def shares(atlas: Atlas, width: int) -> str:
-    by_method = [own.shares() for own in atlas.maps]
-    rows = [
-        [name, *(_percent(sum(own.get(k, 0.0) for k in group)) for own in by_method)]
-        for name, group in grouped_ends(atlas)
-    ]
-    rows.append(["median iterations", *(f"{np.median(own.iterations):g}" for own in atlas.maps)])
-    rows.append(["starts", *(f"{own.labels.size:,}" for own in atlas.maps)])
+    maps = atlas.maps
+    by_method = [method_map.shares() for method_map in maps]
+    rows = []
+    for name, group in grouped_ends(atlas):
+        totals = (sum(by_end.get(k, 0.0) for k in group) for by_end in by_method)
+        rows.append([name, *map(_percent, totals)])
+    medians = (np.median(method_map.iterations) for method_map in maps)
+    rows.append(["median iterations", *(f"{median:g}" for median in medians)])
+    rows.append(["starts", *(f"{method_map.labels.size:,}" for method_map in maps)])
     title = (
         f"{atlas.problem.name} on {window_text(atlas)}: the share of starts for each end, "
         f"within {counted(atlas.max_iter, 'iteration')}"
     )
-    return table(title, ["end", *(own.method for own in atlas.maps)], rows, width, left=("end",))
+    headers = ["end", *(method_map.method for method_map in maps)]
+    return table(title, headers, rows, width, left=("end",))
 
 
 def _percent(share: float) -> str:
-    return "" if not share else "<0.1%" if share < 0.0005 else f"{share:.1%}"
+    if not share:
+        return ""
+    return "<0.1%" if share < 0.0005 else f"{share:.1%}"
 
 
 def records(atlas: Atlas) -> list[dict[str, Any]]:
-    return [_record(atlas, own) for own in atlas.maps]
+    return [_record(atlas, method_map) for method_map in atlas.maps]
 
 
-def _record(atlas: Atlas, own: MethodMap) -> dict[str, Any]:
-    found = own.shares()
+def _record(atlas: Atlas, method_map: MethodMap) -> dict[str, Any]:
+    found = method_map.shares()
     ends = [(atlas.ends[k], share) for k, share in found.items()]
     return {
-        "method": own.method,
+        "method": method_map.method,
         "window": atlas.window.tolist(),
-        "grid": own.grid,
+        "grid": method_map.grid,
         "ends": [
             {"verdict": end.verdict, "x": end.x and list(end.x), "share": share}
             for end, share in ends
         ],
-        "labels": np.searchsorted(list(found), own.labels).tolist(),
+        "labels": np.searchsorted(list(found), method_map.labels).tolist(),
     }

@@ -25,7 +25,9 @@ def _bracketed(entries: list[str]) -> str:
 
 def vector(x: Array, decimals: int = 3, start: Array | None = None) -> str:
     """With fixed decimals, but for a variable whose `start` shows it to be small."""
-    small = np.zeros(x.size, bool) if start is None else (abs(start) < _SMALL_UNIT) & (start != 0)
+    small = np.zeros(x.size, bool)
+    if start is not None:
+        small = (abs(start) < _SMALL_UNIT) & (start != 0)
     pairs = zip(x.tolist(), small, strict=True)
     return _bracketed([f"{v:z.{decimals}e}" if tiny else fixed(v, decimals) for v, tiny in pairs])
 

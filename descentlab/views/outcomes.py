@@ -4,14 +4,18 @@ from collections.abc import Sequence
 
 from ..core.record import Record, by_problem
 from ..core.vocabulary import Status
-from ..wording import counted, listed, point, spans
+from ..wording import counted, listed, plural, point, spans
 from .layout import paragraph
 
 _MANY_CAUSES = (Status.STALLED, Status.NON_FINITE)  # Only the message tells these apart.
 
 
-def misses(records: Sequence[Record], width: int) -> str:
-    """The runs that failed, and then those that converged without a confirmed minimum."""
+def misses(records: Sequence[Record], width: int, *, names_problems: bool = True) -> str:
+    """The runs that failed, and then those that converged without a confirmed minimum.
+
+    Turn `names_problems` off if the runs' own names tell their problems apart.
+    """
+    several = names_problems and len(by_problem(records)) > 1
     goal = "maximum" if records[0].problem.maximise else "minimum"
     missed = [run for run in records if run.failed]
     # Without a Hessian only a tuned method checks, so silence is no cause for doubt.
@@ -23,21 +27,20 @@ def misses(records: Sequence[Record], width: int) -> str:
     lines = ["No run failed."]
     if missed:
         lines = [f"{len(missed)} of {len(records)} runs did not reach a {goal}"]
-        lines += _by_reason(missed, records, width)
+        lines += _by_reason(missed, several, width)
     if unsure:
         lines += ["", f"{counted(len(unsure), 'run')} converged, but not to a confirmed {goal}"]
-        lines += _by_reason(unsure, records, width)
+        lines += _by_reason(unsure, several, width)
     return "\n".join(lines)
 
 
-def _by_reason(runs: Sequence[Record], everything: Sequence[Record], width: int) -> list[str]:
+def _by_reason(runs: Sequence[Record], several: bool, width: int) -> list[str]:
     groups: dict[tuple[str, bool, str], list[Record]] = {}
     for run in runs:
         result = run.result
         rose = bool(result.fun > result.trace.fun[0])
         cause = result.message if result.status in _MANY_CAUSES else ""
         groups.setdefault((result.verdict, rose, cause), []).append(run)
-    several = len(by_problem(everything)) > 1 and not everything[0].shares_table
     lines = []
     for (verdict, _, _), group in groups.items():
         lines.append(paragraph(f"- {verdict}: {_who(group, several)}", width, "  "))
@@ -51,14 +54,18 @@ def _who(runs: Sequence[Record], several_problems: bool) -> str:
     for run in runs:
         places.setdefault(run.method, []).append(run)
     methods: dict[str, list[str]] = {}
-    for method, own in places.items():
-        where = ""
-        if cases := [run.case for run in own if run.case is not None]:
-            where = f" in case{'s' * (len(cases) > 1)} {spans(cases)}"
-        elif several_problems:
-            where = f" on {listed(f'{r.problem.name} from {point(r.problem.x0)}' for r in own)}"
-        methods.setdefault(where, []).append(method)
+    for method, its_runs in places.items():
+        methods.setdefault(_where(its_runs, several_problems), []).append(method)
     return "; ".join(listed(names) + where for where, names in methods.items())
+
+
+def _where(runs: Sequence[Record], several_problems: bool) -> str:
+    if cases := [run.case for run in runs if run.case is not None]:
+        return f" in {plural('case', len(cases))} {spans(cases)}"
+    if several_problems:
+        starts = (f"{run.problem.name} from {point(run.problem.x0)}" for run in runs)
+        return f" on {listed(starts)}"
+    return ""
 
 
 def _account(runs: Sequence[Record], several_problems: bool) -> list[str]:
@@ -75,13 +82,5 @@ def _account(runs: Sequence[Record], several_problems: bool) -> list[str]:
     size = f"at {most}" if least == most else f"between {least} and {most}"
     return [
         f"These {len(runs)} runs ended after {when}, with ||g||_2 {size}.",
-        _example(_who([first], several_problems), first.result.message),
+        f'For example, {_who([first], several_problems)} reports "{first.result.message}"',
     ]
-
-
-def _example(who: str, message: str) -> str:
-    """The run as the subject of its own message, which says how it ended and then why."""
-    ending, colon, cause = message.partition(": ")
-    if not (colon and ending.startswith(("Stopped", "Converged", "Diverged"))):
-        return f'For example, {who} reports "{message}"'
-    return f"For example, {who} {ending[0].lower()}{ending[1:]} because {cause}"

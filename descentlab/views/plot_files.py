@@ -34,7 +34,8 @@ png = partial(image, "png")
 
 def sheet_of(runs: Sequence[Record], title: str, panels: Sequence[str] = ()) -> Callable[[], bytes]:
     """Runs with the same name in `panels` share a panel. By default each has its own."""
-    problem, panels = runs[0].problem, panels or [run.method for run in runs]
+    problem = runs[0].problem
+    panels = panels or [run.method for run in runs]
     if len(set(panels)) > _MAX_PANELS:  # The values of a method's constants then share one.
         panels = [run.family or run.method for run in runs]
     results = [run.drawn for run in runs]
@@ -56,7 +57,8 @@ def sheets(records: Sequence[Record], prefix: str = "") -> PlotFiles:
 
 def shared_sheet(records: Sequence[Record]) -> PlotFiles:
     """One sheet for several starts of one function, with a panel per method."""
-    problem, starts = records[0].problem, [own.x0.tolist() for own in by_problem(records)]
+    problem = records[0].problem
+    starts = [started.x0.tolist() for started in by_problem(records)]
     name = f"{safe_stem(problem.name)}-from-{len(starts)}-starts-{_digest(repr(starts))}.png"
     title = f"{problem.name} from {len(starts)} starts"
     return {name: sheet_of(from_each_start(records), title, [run.method for run in records])}
@@ -89,8 +91,11 @@ def per_run(records: Sequence[Record]) -> PlotFiles:
         start = np.array2string(problem.x0)
         if "\n" in start or len(start) > _MAX_STEM:
             start = _digest(repr(problem.x0.tolist()))
+        kinds = ["vals", "grad"]
+        if problem.x0.size == 2:
+            kinds.append("cont")
         for run in runs:
-            for kind in ("vals", "grad", "cont")[: 3 if problem.x0.size == 2 else 2]:
+            for kind in kinds:
                 name = f"{problem.fun.__name__}_{start}_{run.method}_{kind}.png"
                 title = problem_title(run)
                 files[name] = partial(png, "single_plot", kind, run.drawn, problem, title)

@@ -43,7 +43,8 @@ def rate_of_convergence(run: Record) -> str:
 
 def earned_decimals(run: Record, tol: float | None) -> int:
     """Three, or under a `tol` those decimals that a further Newton step would leave alone."""
-    result, hess = run.result, run.problem.hess
+    result = run.result
+    hess = run.problem.hess
     if tol is None or not result.success or not callable(hess):
         return 3
     try:

@@ -19,7 +19,6 @@ CONDITION_NAMES = {
     "strong_wolfe": "strong Wolfe",
     "goldstein": "Goldstein",
 }
-_CLEAR_OF_ROUNDING = 1e-13
 _MAX_ROWS = 60
 _MAX_RANGES = 6
 _MOST_DIGITS_OF_F = 12
@@ -27,12 +26,17 @@ _MOST_DIGITS_OF_F = 12
 
 def _digits(low: float, high: float) -> int:
     """Seven, or as many as tell the two apart."""
-    ratio = max(abs(low), abs(high)) / abs(high - low) if 0 < abs(high - low) < math.inf else 1.0
-    return min(max(7, 1 + math.ceil(math.log10(ratio))), 17)
+    gap = abs(high - low)
+    if not 0 < gap < math.inf:
+        return 7
+    needed = 1 + math.ceil(math.log10(max(abs(low), abs(high)) / gap))
+    return min(max(7, needed), 17)
 
 
 def interval(ends: Range) -> str:
-    return "[{1:z.{0}g}, {2:z.{0}g}]".format(_digits(*ends), *ends)
+    low, high = ends
+    digits = _digits(low, high)
+    return f"[{low:z.{digits}g}, {high:z.{digits}g}]"
 
 
 def _shortened(rows: list[list[str]], most: int) -> list[list[str]]:
@@ -61,50 +65,45 @@ def cut_table(
 
 
 def _update_table(found: Search, width: int) -> str:
-    f, t, sign = found.function, found.variable, found.problem.sign
+    f = found.function
+    t = found.variable
+    sign = found.problem.sign
     bend = f"{f}''({t})" if found.method == "newton" else "secant's slope"
-    places, errors = [found.updates[0].t, *(own.next for own in found.updates)], _errors(found)
-    digits = max([7, *(_digits(a, b) for a, b in pairwise(places))])
+    divisor = bend if found.method == "newton" else f"({bend})"
+    headers = ["k", t, f"{f}'({t})", bend, f"next {t}"]
+    digits = max(_digits(old, new) for old, new in pairwise(found.iterates))
     rows = []
-    for k, own in enumerate(found.updates, 1):
-        slopes = quantity(sign * own.slope, 7), quantity(sign * own.bend, 7)
-        rows.append([str(k), quantity(own.t, digits), *slopes, quantity(own.next, digits)])
-        rows[-1] += [f"{errors[k]:.2e}"] if errors else []
-    title = f"next {t} = {t} - {f}'({t})/{bend if found.method == 'newton' else f'({bend})'}"
-    headers = ["k", t, f"{f}'({t})", bend, f"next {t}", *["its error"] * bool(errors)]
+    for k, update in enumerate(found.updates, 1):
+        slopes = quantity(sign * update.slope, 7), quantity(sign * update.bend, 7)
+        rows.append([str(k), quantity(update.t, digits), *slopes, quantity(update.next, digits)])
+    if found.errors:
+        headers.append("its error")
+        for row, error in zip(rows, found.errors[1:], strict=True):
+            row.append(f"{error:.2e}")
+    title = f"next {t} = {t} - {f}'({t})/{divisor}"
     text = table(title, headers, _shortened(rows, _MAX_ROWS), width)
-    if errors:
-        about = f"The errors e are from {t} = {found.limit:z.{digits}g}, where the iterates settle."
-        if order := _order(errors, found):
-            about += f" The observed order, ln(e(k+1)/e(k)) / ln(e(k)/e(k-1)), is {order:.2f}."
-        text += "\n" + paragraph(about, width)
-    return text
-
-
-def _errors(found: Search) -> list[float]:
-    """Of the start and of each iterate, if the iteration has a limit."""
-    if found.limit is None:
-        return []
-    return [abs(t - found.limit) for t in (found.updates[0].t, *(u.next for u in found.updates))]
-
-
-def _order(errors: list[float], found: Search) -> float | None:
-    """From the last three errors that stand clear of rounding."""
-    floor = _CLEAR_OF_ROUNDING * abs(found.limit or 0.0)
-    clear = [error for error in errors if error > floor][-3:]
-    if len(clear) < 3 or not clear[0] > clear[1] > clear[2]:
-        return None
-    return math.log(clear[2] / clear[1]) / math.log(clear[1] / clear[0])
+    if not found.errors:
+        return text
+    about = f"The errors e are from {t} = {found.limit:z.{digits}g}, where the iterates settle."
+    if found.order:
+        about += f" The observed order, ln(e(k+1)/e(k)) / ln(e(k)/e(k-1)), is {found.order:.2f}."
+    return f"{text}\n{paragraph(about, width)}"
 
 
 def _trial_table(found: Search, width: int) -> str:
-    sign = found.problem.sign
-    headers = ["trial", "t", "phi(t)", "phi(0) + c1 t phi'(0)", *found.trials[0].passed]
+    """A row for each trial, with the two sides of Armijo's test, which comes first."""
+    inequalities = [test.inequality for test in found.trials[0].tests]
+    names = [inequality.name for inequality in inequalities]
+    headers = ["trial", "t", inequalities[0].left, inequalities[0].right, *names]
     rows = []
-    for k, own in enumerate(found.trials, 1):
-        sides = (quantity(sign * v, _digits(own.value, own.bound)) for v in (own.value, own.bound))
-        results = ("passes" if passed else "fails" for passed in own.passed.values())
-        rows.append([str(k), quantity(own.t, 7), *sides, *results])
+    for k, trial in enumerate(found.trials, 1):
+        armijo = trial.tests[0]
+        digits = _digits(armijo.left, armijo.right)
+        sides = (
+            quantity(found.problem.sign * side, digits) for side in (armijo.left, armijo.right)
+        )
+        results = ("passes" if test.passed else "fails" for test in trial.tests)
+        rows.append([str(k), quantity(trial.t, 7), *sides, *results])
     return table(found.rule, headers, _shortened(rows, _MAX_ROWS), width)
 
 
@@ -118,30 +117,42 @@ def _line(found: Search) -> list[str]:
 
 
 def _walk(found: Search, width: int) -> str:
-    f, t, sign = found.function, found.variable, found.problem.sign
+    f = found.function
+    t = found.variable
+    sign = found.problem.sign
     title = f"Bracketing: each step is twice the last, until {f} {{rises}}"
-    rows = [[quantity(own, 7), quantity(sign * value, 7)] for own, value in found.walk]
+    rows = [[quantity(place, 7), quantity(sign * value, 7)] for place, value in found.walk]
     title = worded(title, found.problem.maximise)
     return table(title, [t, f"{f}({t})"], _shortened(rows, _MAX_ROWS), width)
 
 
 def _outcome(found: Search) -> list[str]:
-    if found.step is not None and found.value is not None:
-        x, value = found.origin + found.step * found.direction, found.problem.sign * found.value
-        return [f"The step is t = {found.step:.7g}, where x = {point(x, 7)} and f = {value:z.7g}."]
-    if found.minimiser is None or found.value is None:
+    if found.value is None:
         return found.remarks
-    t, value = found.minimiser, found.problem.sign * found.value
-    count, digits = counted(len(found.cuts or found.updates), "iteration"), 7
+    value = f"f = {found.problem.sign * found.value:z.7g}"
+    if found.step is not None:
+        x = point(found.point(found.step), 7)
+        return [f"The step is t = {found.step:.7g}, where x = {x} and {value}."]
+    t = found.minimiser
+    assert t is not None
+    count = counted(len(found.cuts or found.updates), "iteration")
     if found.cuts is None:
         lead = f"After {count}, the estimate of the {{minimiser}} is"
+        digits = 7
     else:
-        last = found.cuts[-1].kept if found.cuts else found.first_bracket or (t, t)
-        lead = f"After {count} the bracket is {interval(last)}, {last[1] - last[0]:.3g} long."
-        lead, digits = f"{lead} Its midpoint is", _digits(*last)
-    where = f"x = {point(found.origin + t * found.direction, 7)} and " * found.along_line
-    ending = f"{lead} {found.variable} = {t:z.{digits}g}, where {where}f = {value:z.7g}."
-    return [ending, *found.remarks]
+        low, high = found.cuts[-1].kept if found.cuts else found.first_bracket or (t, t)
+        bracket = f"{interval((low, high))}, {high - low:.3g} long"
+        lead = f"After {count} the bracket is {bracket}. Its midpoint is"
+        digits = _digits(low, high)
+    where = f"x = {point(found.point(t), 7)} and {value}" if found.along_line else value
+    return [f"{lead} {found.variable} = {t:z.{digits}g}, where {where}.", *found.remarks]
+
+
+def _steps_between(low: float, high: float) -> str:
+    """No step is 0."""
+    if low == 0:
+        return f"(0, {high:z.{_digits(low, high)}g}]"
+    return interval((low, high))
 
 
 def _ranges(acceptable: Acceptable, width: int) -> str:
@@ -149,8 +160,9 @@ def _ranges(acceptable: Acceptable, width: int) -> str:
         return "The conditions accept no step, since they are for a d with phi'(0) {less_than} 0."
     rows = []
     for name, ranges in acceptable.ranges.items():
-        cells = [interval(own).replace("[0,", "(0,") for own in ranges[:_MAX_RANGES]]
-        cells += [f"and {len(ranges) - _MAX_RANGES} more"] * (len(ranges) > _MAX_RANGES)
+        cells = [_steps_between(low, high) for low, high in ranges[:_MAX_RANGES]]
+        if len(ranges) > _MAX_RANGES:
+            cells.append(f"and {len(ranges) - _MAX_RANGES} more")
         rows.append([CONDITION_NAMES[name], "\n".join(cells) or "none"])
     title = (
         f"Acceptable steps with c1 = {acceptable.c1:g} and c2 = {acceptable.c2:g}, searched up to "
@@ -166,9 +178,13 @@ def as_text(found: Search, width: int) -> list[str]:
         return "\n".join(paragraph(worded(line, maximises), width, "  ") for line in lines)
 
     blocks = [paragraph(repr(found.problem), width, " " * 6)]
-    blocks += [prose(_line(found))] if found.along_line else []
-    blocks += [_walk(found, width)] if found.walk else []
-    title = found.method + (f" on {interval(found.first_bracket)}" if found.first_bracket else "")
+    if found.along_line:
+        blocks.append(prose(_line(found)))
+    if found.walk:
+        blocks.append(_walk(found, width))
+    title = found.method
+    if found.first_bracket:
+        title += f" on {interval(found.first_bracket)}"
     if found.cuts:
         blocks.append(f"{title}\n{cut_table(found.cuts, found.function, maximises, width)}")
     elif found.updates:
@@ -182,7 +198,9 @@ def as_text(found: Search, width: int) -> list[str]:
 
 
 def as_json(found: Search) -> str:
-    maximises, sign, t = found.problem.maximise, found.problem.sign, found.minimiser
+    maximises = found.problem.maximise
+    sign = found.problem.sign
+    t = found.minimiser
     fields: dict[str, Any] = {"function": found.problem.name, "method": found.method}
     fields["first_bracket"] = found.first_bracket
     if found.cuts is None:
@@ -191,16 +209,15 @@ def as_json(found: Search) -> str:
         fields["brackets"] = [cut.kept for cut in found.cuts]
     fields |= {
         "minimiser": t,
-        "x": None if t is None else found.origin + t * found.direction,
+        "x": None if t is None else found.point(t),
         "fun": None if found.value is None else sign * found.value,
         "notes": [worded(remark, maximises) for remark in found.remarks],
     }
     if found.updates:
-        errors = _errors(found)
-        fields |= {"errors": errors[1:], "order": _order(errors, found)}
+        fields |= {"errors": found.errors[1:], "order": found.order}
     if found.rule:
         fields |= {"trials": [trial.t for trial in found.trials], "step": found.step}
-        fields["x"] = None if found.step is None else found.origin + found.step * found.direction
+        fields["x"] = None if found.step is None else found.point(found.step)
     if found.acceptable:
         fields |= {
             "direction": found.direction,

@@ -11,7 +11,8 @@ from .layout import NARROWEST, paragraph, table
 from .numbers import fractions, quantity, vector, zeroed
 from .rates import rate_of_convergence
 
-_MAX_ROWS, _HEAD, _TAIL = 200, 50, 5
+_MAX_ROWS = 200  # Of more, only so many at each end are shown:
+_HEAD, _TAIL = 50, 5
 _HEADERS = {"fun": "f", "grad": "g", "grad_norm": "||g||", "direction": "d", "step": "t"}
 
 
@@ -19,14 +20,16 @@ class StepTable:
     """Row k is iterate k with the step that leaves it, so the last row has no d or t."""
 
     def __init__(self, run: Record) -> None:
-        self._run, self.result = run, run.result
+        self._run = run
+        self.result = run.result
 
     @property
     def rows(self) -> list[dict[str, Any]]:
         """A dict per iterate. Every row has the same keys, with None for what it lacks."""
-        trace, working = self.result.trace, self._run.working
+        trace = self.result.trace
+        working = self._run.working
         sign = self._run.problem.sign
-        own = dict.fromkeys(name for iterate in working for name in iterate.columns)
+        extra_columns = dict.fromkeys(name for iterate in working for name in iterate.columns)
         return [
             {
                 "k": k,
@@ -36,7 +39,7 @@ class StepTable:
                 "grad_norm": float(trace.grad_norm[k]),
                 "direction": iterate.direction,
                 "step": None if iterate.direction is None else iterate.step,
-                **own,
+                **extra_columns,
                 **iterate.columns,
             }
             for k, iterate in enumerate(working)
@@ -44,31 +47,38 @@ class StepTable:
 
     def text(self, width: int = NARROWEST) -> str:
         """The table, split by columns to fit `width`. A long run keeps its two ends."""
-        rows, nit, title = self.rows, self.result.nit, f"Steps of {self._run.method}"
+        rows = self.rows
+        nit = self.result.nit
+        title = f"Steps of {self._run.method}"
         if self._run.case is not None:
             title += f" in case {self._run.case}"
         names = [name for name in rows[0] if not (name == "step" and "accepted" in rows[0])]
         if nit > _MAX_ROWS:
             rows[_HEAD : nit - _TAIL + 1] = [{}]
             title += f" (rows {_HEAD} to {nit - _TAIL} are left out)"
-        names += ["note"] * any(self._note(row["k"]) for row in rows if row)
+        if any(self._note(row["k"]) for row in rows if row):
+            names.append("note")
         cells = [self._cells(row, names) if row else ["..."] * len(names) for row in rows]
         text = table(title, [_HEADERS.get(name, name) for name in names], cells, width)
         rate = rate_of_convergence(self._run)
         return f"{text}\n{paragraph(rate, width)}" if rate else text
 
     def _note(self, k: int) -> str:
-        events, iterate = self.result.trace.events[k : k + 1], self._run.working[k]
-        if events and Event.RESET in events[0]:
+        if k >= len(self.result.trace.events):  # The last iterate has no step.
+            return ""
+        events = self.result.trace.events[k]
+        iterate = self._run.working[k]
+        if Event.RESET in events:
             return "restart"
-        if not (events and Event.FELL_BACK in events[0]):
+        if Event.FELL_BACK not in events:
             return ""
         if np.array_equal(np.asarray(iterate.direction), -iterate.grad):
             return worded("fell back to {down}", self._run.problem.maximise)
         return "fallback"
 
     def _cells(self, row: dict[str, Any], names: list[str]) -> list[str]:
-        row, exact = row | {"note": self._note(row["k"])}, {}
+        row = row | {"note": self._note(row["k"])}
+        exact = {}
         if twin := self._run.working[row["k"]].exact:
             sign = self._run.problem.sign
             exact = {"x": twin.x, "fun": sign * twin.fun, "grad": sign * twin.grad}
@@ -78,7 +88,8 @@ class StepTable:
         for name in names:
             value = zeroed(exact.get(name), row[name])
             beside = "" if value is None else fractions(exact.get(name), value)
-            cells.append(self._cell(name, value) + f"\n= {beside}" * bool(beside))
+            cell = self._cell(name, value)
+            cells.append(f"{cell}\n= {beside}" if beside else cell)
         return cells
 
     def _cell(self, name: str, value: Any) -> str:

@@ -9,19 +9,21 @@ from .numbers import vector
 
 
 def problem_title(run: Record) -> str:
-    if run.shares_table:
-        return run.problem.name
     case = "" if run.case is None else f"Case {run.case}: "
     return f"{case}{run.problem.name} from {point(run.problem.x0)}"
 
 
 def _mark(run: Record) -> str:
-    return "*" if run.failed else "+" if run.only_local else ""
+    if run.failed:
+        return "*"
+    return "+" if run.only_local else ""
 
 
 def _legend(records: Sequence[Record]) -> str:
-    local = any(run.only_local for run in records)
-    return f"(* did not converge to a minimum{', + only a local minimum' * local})"
+    legend = "* did not converge to a minimum"
+    if any(run.only_local for run in records):
+        legend += ", + only a local minimum"
+    return f"({legend})"
 
 
 def marked_iterations(run: Record) -> str:
@@ -32,7 +34,7 @@ def rows_of_runs(records: Sequence[Record]) -> list[list[Record]]:
     """The runs grouped by case; unlike `by_problem`, this keeps a repeated case."""
     rows: dict[tuple[int | None, int], list[Record]] = {}
     for run in records:
-        rows.setdefault((run.case, 0 if run.shares_table else id(run.problem)), []).append(run)
+        rows.setdefault((run.case, id(run.problem)), []).append(run)
     return list(rows.values())
 
 
@@ -71,21 +73,23 @@ def iterations(records: Sequence[Record], width: int) -> str:
     return method_columns(title, records, keys, marked_iterations, width)
 
 
-def details(
-    records: Sequence[Record], width: int, decimals: Callable[[Record], int] = lambda _: 3
+def details(records: Sequence[Record], width: int) -> str:
+    """A table per case."""
+    groups = rows_of_runs(records)
+    return "\n\n".join(detail_table(problem_title(runs[0]), runs, width) for runs in groups)
+
+
+def detail_table(
+    title: str, runs: Sequence[Record], width: int, decimals: Callable[[Record], int] = lambda _: 3
 ) -> str:
-    """A table per case, with everything about each run."""
-    tables = []
-    for group in rows_of_runs(records):
-        rows = [
-            ["method", "end point", "f", "||g||", "iterations", "f/g/H calls", "verdict"],
-            *(_detail_cells(run, decimals(run)) for run in group),
-        ]
-        if not fits(rows, width):  # The table will split, and the verdict stays with its point.
-            rows = [[*row[:2], row[-1], *row[2:-1]] for row in rows]
-        title, left = problem_title(group[0]), ("method", "verdict")
-        tables.append(table(title, rows[0], rows[1:], width, 1, left, together=2))
-    return "\n\n".join(tables)
+    """Everything about each run."""
+    rows = [
+        ["method", "end point", "f", "||g||", "iterations", "f/g/H calls", "verdict"],
+        *(_detail_cells(run, decimals(run)) for run in runs),
+    ]
+    if not fits(rows, width):  # The table will split, and the verdict stays with its point.
+        rows = [[method, x, verdict, *others] for method, x, *others, verdict in rows]
+    return table(title, rows[0], rows[1:], width, left=("method", "verdict"), together=2)
 
 
 def _detail_cells(run: Record, decimals: int) -> list[str]:
@@ -97,5 +101,5 @@ def _detail_cells(run: Record, decimals: int) -> list[str]:
         f"{result.grad_norm:.1e}",
         str(result.nit),
         f"{result.nfev}/{result.njev}/{result.nhev}",
-        result.verdict + " (only local)" * run.only_local,
+        f"{result.verdict} (only local)" if run.only_local else result.verdict,
     ]

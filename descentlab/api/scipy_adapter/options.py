@@ -36,10 +36,10 @@ def translate(
     options: dict[str, Any], method: Method, x0: Array, has_gradient: bool
 ) -> tuple[dict[str, Any], Extras, list[str]]:
     """Arguments for `minimize`, what goes beyond them, and the names of the unused options."""
-    own, options = {"stop", "keep_x", "max_evals", *method.constants()}, dict(options)
-    settings = {name: options.pop(name) for name in list(options) if name in own}
+    known, options = {"stop", "keep_x", "max_evals", *method.constants()}, dict(options)
+    settings = {name: options.pop(name) for name in list(options) if name in known}
     for theirs, ours in _RENAMED.items():
-        if theirs in options and (name := next((n for n in ours if n in own), None)):
+        if theirs in options and (name := next((n for n in ours if n in known), None)):
             settings[name] = options.pop(theirs)
     options.pop("iprint", None)  # L-BFGS-B's Fortran log, which SciPy no longer prints either.
 
@@ -56,7 +56,7 @@ def translate(
     shortcuts = []
     for name in _SHORTCUTS:
         # Only L-BFGS-B has an f test for ftol=0 to switch off, and the others warn of it.
-        if name != "ftol" or options.get(name) != 0 or "memory" in own:
+        if name != "ftol" or options.get(name) != 0 or "memory" in known:
             if (bound := options.pop(name, None)) is not None:
                 require_from(name, bound, 0)
             shortcuts += [partial(_after_a_step, name, bound)] if bound else []

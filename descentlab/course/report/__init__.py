@@ -41,7 +41,7 @@ def check_author(author: str) -> str:
 
 def _figure(results: list[Result], problem: Problem) -> bytes:
     contours = problem if problem.x0.size == 2 else None
-    return image("pdf", "sheet", results, contours, "", True, _FIGURE_WIDTH)
+    return image("pdf", "sheet", results, contours, width=_FIGURE_WIDTH)
 
 
 def build_report(
@@ -57,7 +57,7 @@ def build_report(
     groups = list(by_problem(runs.course).values())
     drawings = [partial(_figure, [run.drawn for run in g], g[0].problem) for g in groups]
     drawings += [
-        partial(image, "pdf", "basin_map", a, starts_in_plane(name), _FIGURE_WIDTH, False)
+        partial(image, "pdf", "basin_map", a, starts_in_plane(name), _FIGURE_WIDTH, titled=False)
         for name, a in atlases.items()
     ]
     names = [*(f"case-{group[0].case}" for group in groups), *(f"map-{name}" for name in atlases)]

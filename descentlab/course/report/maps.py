@@ -26,7 +26,9 @@ def starts_in_plane(name: str) -> list[Array]:
 def map_facts(atlas: Basins) -> dict[str, dict[str, float]]:
     """For each method, the share of the starts that got each verdict."""
     facts = {}
-    for own in atlas.maps:
-        counts = Counter(atlas.ends[k].verdict for k in own.labels.ravel().tolist())
-        facts[own.method] = {verdict: count / own.labels.size for verdict, count in counts.items()}
+    for method_map in atlas.maps:
+        counts = Counter(atlas.ends[k].verdict for k in method_map.labels.ravel().tolist())
+        facts[method_map.method] = {
+            verdict: count / method_map.labels.size for verdict, count in counts.items()
+        }
     return facts

@@ -39,7 +39,8 @@ def sample(problem: Problem, points: Array) -> Array:
 
 def split_minima(problem: Problem) -> tuple[list[Array], list[Array]]:
     """The known minima at which f is best, and those that are only local."""
-    if len(points := [np.array(own, float).ravel() for own in problem.minima]) < 2:
+    points = [np.array(minimum, float).ravel() for minimum in problem.minima]
+    if len(points) < 2:
         return points, []
     values = sample(problem, np.array(points)) * problem.sign
     slack = LEVEL * np.abs(values).max()
@@ -85,7 +86,7 @@ class Curve:
         self.x = np.linspace(low[0], high[0], _CURVE_POINTS)
         self.values = sample(problem, self.x[:, None])
         self.minima = [
-            [(*x, *sample(problem, x[None])) for x in own] for own in split_minima(problem)
+            [(*x, *sample(problem, x[None])) for x in points] for points in split_minima(problem)
         ]
 
     def draw(self, axes: Axes) -> None:

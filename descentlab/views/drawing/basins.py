@@ -45,18 +45,24 @@ def basin_map(
     atlas: Atlas, marked: Sequence[Array] = (), width: float = SCREEN_WIDTH, titled: bool = True
 ) -> Figure:
     """`marked` are starts to point out."""
-    colours, groups = _colours(atlas), grouped_ends(atlas, _MAX_LEGEND_POINTS)
-    count, is_plane = len(atlas.maps), len(atlas.window) == 2
-    columns = (2 if count == 4 else min(count, _COLUMNS)) if is_plane else 1
-    width *= max(columns / _COLUMNS, 0.65) if is_plane else 0.8
-    handles, labels = _legend(atlas, colours, groups, bool(len(marked)))
+    colours = _colours(atlas)
+    groups = grouped_ends(atlas, _MAX_LEGEND_POINTS)
+    count = len(atlas.maps)
+    is_plane = len(atlas.window) == 2
+    if is_plane:
+        columns = 2 if count == 4 else min(count, _COLUMNS)
+        width *= max(columns / _COLUMNS, 0.65)
+        panel = _panel_height(atlas, width / columns)
+        height = math.ceil(count / columns) * panel
+    else:
+        width *= 0.8
+        height = 2.8 + 0.42 * count
+    handles, labels = _legend(atlas, colours, groups, has_marks=len(marked) > 0)
     legend_columns = max(int(width / (0.6 + 0.062 * max(map(len, labels)))), 1)
     legend_height = 0.2 * math.ceil(len(labels) / legend_columns) + 0.1
-    panel = _panel_height(atlas, width / columns)
-    height = math.ceil(count / columns) * panel if is_plane else 2.8 + 0.42 * count
-    page = Page(width, height + legend_height + 0.6, atlas.problem.name * titled)
-    most = max(max(int(np.quantile(own.iterations, 0.99)) for own in atlas.maps), 2)
-    images = [_image(atlas, own, colours, most) for own in atlas.maps]
+    page = Page(width, height + legend_height + 0.6, atlas.problem.name if titled else "")
+    most = max(2, *(int(np.quantile(method_map.iterations, 0.99)) for method_map in atlas.maps))
+    images = [_image(atlas, method_map, colours, most) for method_map in atlas.maps]
     if is_plane:
         backdrop = Contours(atlas.problem, *atlas.window.T)
         panels = [
@@ -64,9 +70,9 @@ def basin_map(
             for k in range(0, count, columns)
             for axes in page.row(panel, columns, _MARGINS, min(columns, count - k))
         ]
-        for axes, own, image in zip(panels, atlas.maps, images, strict=True):
-            _draw_panel(axes, atlas, own, image, backdrop)
-            _draw_ends(axes, atlas, list(own.shares()), colours)
+        for axes, method_map, image in zip(panels, atlas.maps, images, strict=True):
+            _draw_panel(axes, atlas, method_map, image, backdrop)
+            _draw_ends(axes, atlas, list(method_map.shares()), colours)
             axes.plot(*np.reshape(marked, (-1, 2)).T, "P", ms=8, mfc="white", mec="black", zorder=5)
     else:
         _draw_strips(page, atlas, images, colours)
@@ -88,7 +94,8 @@ def _is_sought(atlas: Atlas, verdict: str) -> bool:
 
 def _colours(atlas: Atlas) -> Array:
     """When the colours run out, an end takes the one whose nearest use is furthest away."""
-    colours, used = [], dict[str, list[Any]]()
+    colours = []
+    used: dict[str, list[Any]] = {}
     for k, end in enumerate(atlas.ends):
         if end.x is None:
             colours.append((_FAILURES.get(end.verdict, 0.5),) * 3)
@@ -112,14 +119,14 @@ def _shaded(colours: Array, depth: Array) -> Array:
     return np.where(white > 0, colours + white * (1 - colours), colours * (1 + white))
 
 
-def _image(atlas: Atlas, own: MethodMap, colours: Array, most: int) -> Array:
-    size = own.grid * max(_PIXELS // own.grid, 1) if own.grid <= 2 * _PIXELS else 2 * _PIXELS
-    across = np.arange(size) * own.grid // size
-    chosen = np.ix_(across if len(own.labels) > 1 else np.zeros(2 * _STRIPE, int), across)
-    labels, depth = (
-        own.labels[chosen],
-        np.minimum(np.log1p(own.iterations[chosen]) / np.log1p(most), 1),
-    )
+def _image(atlas: Atlas, method_map: MethodMap, colours: Array, most: int) -> Array:
+    grid = method_map.grid
+    size = min(grid * max(_PIXELS // grid, 1), 2 * _PIXELS)
+    across = np.arange(size) * grid // size
+    is_strip = len(method_map.labels) == 1
+    chosen = np.ix_(np.zeros(2 * _STRIPE, int) if is_strip else across, across)
+    labels = method_map.labels[chosen]
+    depth = np.minimum(np.log1p(method_map.iterations[chosen]) / np.log1p(most), 1)
     failed = np.array([end.x is None for end in atlas.ends])[labels]
     image = np.where(failed[..., None], colours[labels], _shaded(colours[labels], depth))
     unsought = np.array([not _is_sought(atlas, end.verdict) for end in atlas.ends])[labels]
@@ -132,14 +139,16 @@ def _edges(ends: Array, grid: int) -> Array:
     return np.asarray(ends + np.array([-0.5, 0.5]) * np.ptp(ends) / (grid - 1))
 
 
-def _draw_panel(axes: Axes, atlas: Atlas, own: MethodMap, image: Array, backdrop: Contours) -> None:
-    extent: Any = np.ravel([_edges(ends, own.grid) for ends in atlas.window])
+def _draw_panel(
+    axes: Axes, atlas: Atlas, method_map: MethodMap, image: Array, backdrop: Contours
+) -> None:
+    extent: Any = np.ravel([_edges(ends, method_map.grid) for ends in atlas.window])
     sides = np.ptp(atlas.window, axis=1)
     aspect: Any = "equal" if 0.1 < sides[0] / sides[1] < 10 else "auto"
     axes.imshow(image, origin="lower", extent=extent, interpolation="nearest", aspect=aspect)
     backdrop.draw_lines(axes, colors="black", alpha=0.18, linewidths=0.5)
     axes.set(xlim=atlas.window[0], ylim=atlas.window[1])
-    axes.set_title(tidy(own.method, 34), fontsize="medium", y=1, **LITERAL)
+    axes.set_title(tidy(method_map.method, 34), fontsize="medium", y=1, **LITERAL)
     for axis, name in zip(
         (axes.xaxis, axes.yaxis), atlas.problem.variables or ("x₁", "x₂"), strict=True
     ):
@@ -151,17 +160,21 @@ def _draw_ends(
     axes: Axes, atlas: Atlas, reached: Sequence[int], colours: Array, curve: Curve | None = None
 ) -> None:
     low, high = atlas.window.T
-    inside = [k for k in reached if (at := atlas.ends[k].x) and ((low <= at) & (at <= high)).all()]
+
+    def is_inside(x: Any) -> bool:
+        return x is not None and bool(((low <= x) & (x <= high)).all())
+
+    inside = [k for k in reached if is_inside(atlas.ends[k].x)]
     size = 60 if len(inside) <= 15 else 22
     for verdict, marker in KIND_MARKERS.items():
-        if own := [k for k in inside[:_MAX_MARKERS] if atlas.ends[k].verdict == verdict]:
-            x = np.array([atlas.ends[k].x for k in own]).T
+        if alike := [k for k in inside[:_MAX_MARKERS] if atlas.ends[k].verdict == verdict]:
+            x = np.array([atlas.ends[k].x for k in alike]).T
             y = x[1] if curve is None else np.interp(x[0], curve.x, curve.values)
             axes.scatter(
                 x[0],
                 y,
                 size,
-                colours[own],
+                colours[alike],
                 marker=marker,
                 edgecolors="black",
                 linewidths=0.9,
@@ -170,27 +183,31 @@ def _draw_ends(
 
 
 def _draw_strips(page: Page, atlas: Atlas, images: Sequence[Array], colours: Array) -> None:
-    (window,), curve = atlas.window, Curve(atlas.problem, *atlas.window.T)
+    (window,) = atlas.window
+    curve = Curve(atlas.problem, *atlas.window.T)
     (top,) = page.row(2.3, 1, (2.3, 0.2, 0.1, 0.05))
     curve.draw(top)
     _draw_ends(top, atlas, range(len(atlas.ends)), colours, curve)
     top.set(xticks=[], ylabel="f")
     (strips,) = page.row(0.42 * len(images) + 0.5, 1, (2.3, 0.2, 0, 0.5))
-    for k, (own, image) in enumerate(zip(atlas.maps, images, strict=True)):
-        extent: Any = (*_edges(window, own.grid), k + 0.42, k - 0.42)
+    for k, (method_map, image) in enumerate(zip(atlas.maps, images, strict=True)):
+        extent: Any = (*_edges(window, method_map.grid), k + 0.42, k - 0.42)
         strips.imshow(image, extent=extent, interpolation="nearest", aspect="auto")
     strips.set(xlim=window, ylim=(len(images) - 0.5, -0.5))
-    strips.set_yticks(range(len(images)), [tidy(own.method, 20) for own in atlas.maps], **LITERAL)
+    strips.set_yticks(
+        range(len(images)), [tidy(method_map.method, 20) for method_map in atlas.maps], **LITERAL
+    )
     strips.set_xlabel(f"the start, {tidy((atlas.problem.variables or ('x',))[0], 20)}", **LITERAL)
 
 
 def _legend(
-    atlas: Atlas, colours: Array, groups: Sequence[tuple[str, list[int]]], has_marks: bool
+    atlas: Atlas, colours: Array, groups: Sequence[tuple[str, list[int]]], *, has_marks: bool
 ) -> tuple[list[Any], list[str]]:
     handles: list[Any] = []
     labels = []
     for name, group in groups:
-        end, colour = atlas.ends[group[0]], colours[group[0]] if len(group) == 1 else "white"
+        end = atlas.ends[group[0]]
+        colour = colours[group[0]] if len(group) == 1 else "white"
         if end.x is None:
             handles.append(Patch(facecolor=colour, edgecolor="0.4"))
         else:
@@ -199,7 +216,7 @@ def _legend(
                     [], [], ls="", marker=KIND_MARKERS[end.verdict], mfc=colour, mec="black", ms=8
                 )
             )
-        labels.append("local " * (end.verdict in ("minimum", "maximum")) + name)
+        labels.append(f"local {name}" if end.verdict in ("minimum", "maximum") else name)
     if not all(_is_sought(atlas, end.verdict) for end in atlas.ends):
         handles.append(Patch(facecolor="white", edgecolor="0.2", hatch="\\\\\\\\"))
         labels.append(f"striped: no {'maximum' if atlas.problem.maximise else 'minimum'}")

@@ -24,7 +24,7 @@ _SHADES = ("#56B4E9", "#009E73", "#E69F00", "#CC79A7")
 def line_search(found: Search) -> Figure:
     ranged = bool(found.acceptable and found.acceptable.searched_to)
     figure = new_figure(8, 7 if ranged else 6, f"{found.problem!r}: {found.method}")
-    heights = (3, 1.8, 1)[: 2 + ranged]
+    heights = (3, 1.8, 1) if ranged else (3, 1.8)
     curve, steps, *ranges = figure.subplots(len(heights), sharex=True, height_ratios=heights)
     _draw_curve(curve, found, _window(found))
     _draw_iterations(steps, found)
@@ -38,7 +38,7 @@ def line_search(found: Search) -> Figure:
 def _iterates(found: Search) -> list[float]:
     if found.trials:
         return [trial.t for trial in found.trials]
-    return [update.t for update in found.updates[:1]] + [update.next for update in found.updates]
+    return found.iterates
 
 
 def _window(found: Search) -> Range:
@@ -47,10 +47,14 @@ def _window(found: Search) -> Range:
     points += [t for t, _ in found.walk]
     if found.acceptable:
         points = points or [1.0]
-        armijo = found.acceptable.ranges["armijo"][:1]
-        points += [0.0, *(min(high, _FARTHEST_RANGE * max(map(abs, points))) for _, high in armijo)]
+        furthest = _FARTHEST_RANGE * max(map(abs, points))
+        points.append(0.0)
+        if armijo := found.acceptable.ranges["armijo"]:
+            _, first_end = armijo[0]
+            points.append(min(first_end, furthest))
     low, high = min(points), max(points)
-    margin = (0.06 if found.first_bracket else 0.6) * (high - low) or abs(low) / 2 or 1.0
+    share = 0.06 if found.first_bracket else 0.6
+    margin = share * (high - low) or abs(low) / 2 or 1.0
     return low - margin, high + margin
 
 
@@ -60,7 +64,8 @@ def _draw_curve(axes: Axes, found: Search, window: Range) -> None:
         line = line_through(found.problem, found.origin, found.direction)
 
         def heights(ts: list[float]) -> list[float]:
-            return [sign * v if abs(v := line.value(t)) < LARGEST else math.nan for t in ts]
+            values = map(line.value, ts)
+            return [sign * value if abs(value) < LARGEST else math.nan for value in values]
 
         ts = np.linspace(*window, _POINTS).tolist()
         axes.plot(ts, heights(ts), color=_BLUE, label="φ(t)" if found.along_line else "f")
@@ -93,10 +98,11 @@ def _draw_iterations(axes: Axes, found: Search) -> None:
             axes.plot(cut.points, [k] * len(cut.points), "o", color="black", ms=3.5)
         count = len(found.cuts)
     else:
-        points, count = _iterates(found)[: _MAX_ROWS + 1], max(len(_iterates(found)) - 1, 0)
+        points = _iterates(found)[: _MAX_ROWS + 1]
+        count = max(len(_iterates(found)) - 1, 0)
         axes.plot(points, range(len(points)), "o-", color=_BLUE, ms=4, linewidth=1)
-    more = f" (first {_MAX_ROWS} of {count})" * (count > _MAX_ROWS)
-    axes.set(ylim=(min(count, _MAX_ROWS) + 0.6, -0.6), ylabel=f"iteration\n{more.strip()}".strip())
+    label = f"iteration\n(first {_MAX_ROWS} of {count})" if count > _MAX_ROWS else "iteration"
+    axes.set(ylim=(min(count, _MAX_ROWS) + 0.6, -0.6), ylabel=label)
     axes.yaxis.set_major_locator(MaxNLocator(6, integer=True, min_n_ticks=1))
     axes.grid(axis="x", color="0.92", linewidth=0.6)
 

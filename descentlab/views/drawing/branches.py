@@ -20,22 +20,23 @@ def branches(problem: Problem, findings: Findings, request: Request) -> Figure:
     if len(problem.variables) > 1 or not findings.cases:
         raise ValueError("with a parameter, the picture needs one variable and decided cases")
     marks = [
-        (case.sample.value, own.x[0], own.kind)
+        (case.sample.value, found.x[0], found.kind)
         for case in findings.cases
-        for own in case.findings.points
+        for found in case.findings.points
     ]
     values = [case.sample.value for case in findings.cases]
-    a, x = np.meshgrid(_range(values), _range([own[1] for own in marks] or [0.0]))
+    a, x = np.meshgrid(_range(values), _range([place for _, place, _ in marks] or [0.0]))
     f = Evaluator(request.tree, (*problem.variables, str(request.parameter)), request.domain)
     with np.errstate(all="ignore"):
         _, gradient, hessian = f.derivatives(np.c_[x.ravel(), a.ravel()])
-    slope, curvature = gradient[:, 0].reshape(x.shape), hessian[:, 0, 0].reshape(x.shape)
+    slope = gradient[:, 0].reshape(x.shape)
+    curvature = hessian[:, 0, 0].reshape(x.shape)
     figure = new_figure(7.5, 4.8, repr(problem))
     axes = figure.add_subplot()
     for (kind, style), side in zip(_STYLES.items(), (1, -1), strict=True):
-        own = np.ma.masked_where(~(side * curvature > 0), slope)
-        if own.count() and own.min() < 0 < own.max():
-            axes.contour(a, x, own, [0], colors=COLOURS[kind], linestyles=style, linewidths=2)
+        on_branch = np.ma.masked_where(~(side * curvature > 0), slope)
+        if on_branch.count() and on_branch.min() < 0 < on_branch.max():
+            axes.contour(a, x, on_branch, [0], colors=COLOURS[kind], linestyles=style, linewidths=2)
     for case in findings.cases:
         if case.is_wall:
             axes.axvline(case.sample.value, color="grey", lw=0.8, ls=":")
@@ -44,7 +45,8 @@ def branches(problem: Problem, findings: Findings, request: Request) -> Figure:
     axes.set(xlim=(a.min(), a.max()), ylim=(x.min(), x.max()))
     axes.set_xlabel(tidy(str(request.parameter), 20), **LITERAL)
     axes.set_ylabel(f"stationary {tidy(problem.variables[0], 20)}", **LITERAL)
-    kinds = [kind for kind in COLOURS if any(own[2] == kind for own in marks)]
+    marked = {kind for _, _, kind in marks}
+    kinds = [kind for kind in COLOURS if kind in marked]
     handles = [Line2D([], [], color=COLOURS[kind], **mark(kind)) for kind in kinds]
     for handle, kind in zip(handles, kinds, strict=True):
         handle.set(linestyle=_STYLES.get(kind, ""))

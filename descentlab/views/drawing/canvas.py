@@ -34,7 +34,9 @@ class Style(NamedTuple):
 
 # From the colour-blind-safe sets of Okabe and Ito and of Paul Tol. So many colours cannot all
 # be told apart, so methods that are usually compared get distant ones, and marks differ too.
-_DASH, _DOT, _BOTH = (0, (4, 2)), (0, (1, 1.2)), (0, (5, 1.5, 1, 1.5))
+_DASH = (0, (4, 2))
+_DOT = (0, (1, 1.2))
+_BOTH = (0, (5, 1.5, 1, 1.5))
 STYLES = {
     "steepest-armijo": Style("#0072B2", "o", "-"),
     "steepest-bisection": Style("#56B4E9", "s", "-"),
@@ -98,7 +100,8 @@ def styles_for(names: Sequence[str]) -> list[Style]:
     for name in names:
         style = STYLES.get(name.partition("+")[0])
         if style is None or style in styles:
-            style, spares = _SPARE[spares % len(_SPARE)], spares + 1
+            style = _SPARE[spares % len(_SPARE)]
+            spares += 1
         styles.append(style)
     return styles
 

@@ -24,7 +24,7 @@ def draw_values(axes: Axes, results: Sequence[Result]) -> None:
     values = _values_in_view(results, series)
     low, high = float(values.min()), float(values.max())
     # A slow tail shows only on a log axis, but that would flatten runs that end near their start.
-    most_fall = np.median([own.min() for own in series]) < _FALLEN * high
+    most_fall = np.median([run_values.min() for run_values in series]) < _FALLEN * high
     if low >= 0 and high > _WIDE * low and high > 0 and most_fall:
         low = max(float(values[values > 0].min()), _DEEPEST * min(high, 1.0))
         axes.set_yscale("log")
@@ -68,8 +68,10 @@ def _label_decades(axes: Axes) -> None:
 
 
 def _decade(value: float, position: float) -> str:
-    power = f"{np.log10(abs(value) or 1):z.0f}".translate(_SUPERSCRIPTS)
-    return f"{'−' if value < 0 else ''}10{power}" if value else "0"
+    if value == 0:
+        return "0"
+    power = f"{np.log10(abs(value)):z.0f}".translate(_SUPERSCRIPTS)
+    return f"−10{power}" if value < 0 else f"10{power}"
 
 
 def legend_entries(results: Sequence[Result]) -> tuple[list[Line2D], list[str]]:
@@ -80,9 +82,11 @@ def legend_entries(results: Sequence[Result]) -> tuple[list[Line2D], list[str]]:
 
 def _values_in_view(results: Sequence[Result], series: Sequence[Array]) -> Array:
     """All values, except that a diverged run gives only its start if any run stays put."""
-    stays = [result.status != Status.DIVERGED for result in results]
-    kept = [s if stay or not any(stays) else s[:1] for s, stay in zip(series, stays, strict=True)]
-    values = np.concatenate(kept)
+    diverged = [result.status == Status.DIVERGED for result in results]
+    if not all(diverged):
+        pairs = zip(series, diverged, strict=True)
+        series = [values[:1] if is_diverged else values for values, is_diverged in pairs]
+    values = np.concatenate(series)
     values = values[np.isfinite(values)]
     return np.clip(values, -LARGEST, LARGEST) if values.size else np.ones(1)
 
@@ -103,8 +107,11 @@ def _draw(
         weight = 2.0 - k / max(len(series) - 1, 1)
         _draw_curve(axes, values, style, weight, limits)
     values = np.concatenate(series)
-    notes = ["▲ above the scale"] * bool((values > limits[1]).any())
-    notes += ["▼ below the scale"] * bool((values < limits[0]).any())
+    notes = []
+    if (values > limits[1]).any():
+        notes.append("▲ above the scale")
+    if (values < limits[0]).any():
+        notes.append("▼ below the scale")
     # A fixed y spares Matplotlib from measuring every tick label to place the title.
     axes.set_title("   ".join(notes), loc="right", fontsize="small", color="0.3", y=1)
 

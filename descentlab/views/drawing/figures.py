@@ -1,5 +1,6 @@
 """Whole figures, put together from convergence axes, path panels and profiles."""
 
+import math
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -39,21 +40,21 @@ def sheet(
     for k, name in enumerate(panels or range(len(results))):
         groups.setdefault(name, []).append(k)
     columns = min(len(groups), _PANELS_PER_ROW)
-    rows = -(-len(groups) // columns)
+    rows = math.ceil(len(groups) / columns)
     handles, labels = convergence.legend_entries(results)
     entry_width = 0.5 + 0.064 * min(max(map(len, labels)), 70)
     legend_columns = max(1, min(len(results), _PANELS_PER_ROW, int(width / entry_width)))
-    legend_height = 0.2 * -(-len(handles) // legend_columns) + 0.15
-    curves_height = 0.29 * width + 0.1 if curves else 0.0
-    if not curves and columns < _PANELS_PER_ROW:
+    legend_height = 0.2 * math.ceil(len(handles) / legend_columns) + 0.15
+    curves_height = 0.29 * width + 0.1
+    panel_share = _PANEL_HEIGHTS[columns]
+    if not curves and columns < _PANELS_PER_ROW:  # A few panels alone need a narrower sheet.
         width *= 0.2 + 0.28 * columns
-    panel = (
-        width
-        * (_PANEL_HEIGHTS[columns] if curves or columns == _PANELS_PER_ROW else 0.65 / columns)
-        + 0.85
-    )
-    paths_height = 0.0 if problem is None else rows * panel + _LEGEND_LINE
-    page = Page(width, curves_height + legend_height * curves + paths_height, title)
+        panel_share = 0.65 / columns
+    panel = width * panel_share + 0.85
+    height = curves_height + legend_height if curves else 0.0
+    if problem is not None:
+        height += rows * panel + _LEGEND_LINE
+    page = Page(width, height, title)
     if curves:
         left, right = page.row(curves_height, 2, _CURVE_MARGINS)
         convergence.draw_values(left, results)
@@ -88,8 +89,12 @@ def worked_step(problem: Problem, working: Working, title: str) -> Figure:
     region = "rho" in working.columns and "radius" in working.columns and working.x.size == 2
     figure = new_figure(7.5, 6.2 if region or working.parts else 5, title)
     axes = figure.subplots()
-    draw = worked.draw_parts if working.parts else worked.draw_search
-    (worked.draw_region if region else draw)(axes, problem, working)
+    if region:
+        worked.draw_region(axes, problem, working)
+    elif working.parts:
+        worked.draw_parts(axes, problem, working)
+    else:
+        worked.draw_search(axes, problem, working)
     add_legend(figure, *axes.get_legend_handles_labels(), loc="outside lower center", ncols=3)
     return figure
 

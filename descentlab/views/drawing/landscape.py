@@ -32,11 +32,10 @@ def landscape(problem: Problem, findings: Findings, request: Request) -> Figure:
     size = len(problem.variables)
     if size > 2:
         raise ValueError(f"the picture is for one or two variables, not {size}")
-    low, high = (
-        np.array(findings.window).T
-        if request.window is not None and findings.window
-        else _around(findings, size)
-    )
+    if request.window is not None and findings.window:
+        low, high = np.array(findings.window).T
+    else:
+        low, high = _around(findings, size)
     width, height = (7.5, 4.8) if size == 1 else (11, 5.6)
     figure = new_figure(width, height, repr(problem))
     axes = figure.add_subplot(1, size, 1)
@@ -45,29 +44,27 @@ def landscape(problem: Problem, findings: Findings, request: Request) -> Figure:
     else:
         _draw_plane(axes, problem, findings, request, low, high)
     _grey_outside(axes, problem, request, low, high)
-    kinds = [kind for kind in COLOURS if any(own.kind == kind for own in findings.points)]
-    handles: list[Any] = [Line2D([], [], **mark(kind)) for kind in kinds]
-    labels = [f"local {kind}" if kind.endswith("mum") else kind for kind in kinds]
+    entries = _legend_of_points(findings)
     if findings.curves and size == 2:
-        handles, labels = (
-            [*handles, Line2D([], [], color=_CURVES, lw=3)],
-            [*labels, "curve of stationary points"],
-        )
+        entries["curve of stationary points"] = Line2D([], [], color=_CURVES, lw=3)
     if findings.at:
-        place = np.transpose([(*own.found.x, own.found.fun)[:2] for own in findings.given])
-        handles, labels = (
-            [*handles, *axes.plot(*place, "P", mfc="white", mec="black", ms=9, zorder=5)],
-            [*labels, "the given point"],
+        places = np.transpose([(*given.found.x, given.found.fun)[:2] for given in findings.given])
+        (entries["the given point"],) = axes.plot(
+            *places, "P", mfc="white", mec="black", ms=9, zorder=5
         )
-    shaded = f"H is not {'negative' if problem.maximise else 'positive'} definite"
-    add_legend(
-        figure,
-        [*handles, Patch(color=_SHADE)],
-        [*labels, shaded],
-        loc="outside lower center",
-        ncols=5,
-    )
+    definite = "negative definite" if problem.maximise else "positive definite"
+    entries[f"H is not {definite}"] = Patch(color=_SHADE)
+    add_legend(figure, list(entries.values()), list(entries), loc="outside lower center", ncols=5)
     return figure
+
+
+def _legend_of_points(findings: Findings) -> dict[str, Any]:
+    entries = {}
+    for kind in COLOURS:
+        if any(point.kind == kind for point in findings.points):
+            label = f"local {kind}" if kind in ("minimum", "maximum") else kind
+            entries[label] = Line2D([], [], **mark(kind))
+    return entries
 
 
 def _is_outside(problem: Problem, request: Request, x: Array) -> Any:
@@ -89,7 +86,7 @@ def _grey_outside(axes: Axes, problem: Problem, request: Request, low: Array, hi
     else:
         axes.contourf(
             *np.moveaxis(x, -1, 0),
-            outside * 1.0,
+            outside.astype(float),
             [0.5, 1.5],
             colors=[_OUTSIDE],
             alpha=0.85,
@@ -99,13 +96,16 @@ def _grey_outside(axes: Axes, problem: Problem, request: Request, low: Array, hi
 
 def _around(findings: Findings, size: int) -> tuple[Array, Array]:
     optima = findings.of_f.optimum.places + findings.of_minus_f.optimum.places
-    known = [own.x for own in findings.points] + [own.found.x for own in findings.given]
-    places = np.reshape(known + [tuple(own.value for own in place) for place in optima], (-1, size))
+    known = [point.x for point in findings.points]
+    known += [given.found.x for given in findings.given]
+    known += [tuple(number.value for number in place) for place in optima]
+    places = np.reshape(known, (-1, size))
     if not places.size:
         places = np.zeros((1, size))
     centre = (places.min(axis=0) + places.max(axis=0)) / 2
     half = 0.75 * np.ptp(places, axis=0).max() or 2.0
-    half = max(half, 2.0 * bool(findings.curves), 1e-6 * np.abs(centre).max())
+    least = 2.0 if findings.curves else 0.0
+    half = max(half, least, 1e-6 * np.abs(centre).max())
     return centre - half, centre + half
 
 
@@ -127,16 +127,10 @@ def _is_not_definite(problem: Problem, x: Array) -> Any:
         return (highest >= 0 if problem.maximise else lowest <= 0) & np.isfinite(batch.value(*x))
 
 
-def _draw_points(
-    axes: Any, findings: Findings, columns: int, low: Array, high: Array, top: float = np.inf
-) -> None:
-    inside = [
-        own
-        for own in findings.points
-        if ((low <= own.x) & (own.x <= high)).all() and own.fun <= top
-    ]
+def _draw_points(axes: Any, findings: Findings, columns: int, low: Array, high: Array) -> None:
+    inside = [point for point in findings.points if ((low <= point.x) & (point.x <= high)).all()]
     for kind in COLOURS:
-        if places := [(*own.x, own.fun)[:columns] for own in inside if own.kind == kind]:
+        if places := [(*point.x, point.fun)[:columns] for point in inside if point.kind == kind]:
             axes.plot(*np.array(places).T, zorder=10, **mark(kind, len(inside)))
 
 
@@ -144,7 +138,9 @@ def _draw_curve(axes: Axes, problem: Problem, findings: Findings, low: Array, hi
     curve = Curve(problem, low, high)
     curve.draw(axes)
     if (finite := curve.values[np.isfinite(curve.values)]).size:  # A pole would flatten the rest.
-        bottom, top = np.quantile([*finite, *(own.fun for own in findings.points)], [0.03, 0.97])
+        bottom, top = np.quantile(
+            [*finite, *(point.fun for point in findings.points)], [0.03, 0.97]
+        )
         margin = 0.25 * (top - bottom) or 1.0
         axes.set_ylim(
             max(bottom - margin, finite.min() - margin / 3),
@@ -162,10 +158,8 @@ def _draw_curve(axes: Axes, problem: Problem, findings: Findings, low: Array, hi
 def _draw_plane(
     axes: Axes, problem: Problem, findings: Findings, request: Request, low: Array, high: Array
 ) -> None:
-    backdrop, x = (
-        Contours(problem, low, high),
-        np.array(np.meshgrid(*np.linspace(low, high, _FINE).T)),
-    )
+    backdrop = Contours(problem, low, high)
+    x = np.array(np.meshgrid(*np.linspace(low, high, _FINE).T))
     shaded = _is_not_definite(problem, x.reshape(2, -1)).reshape(_FINE, _FINE)
     axes.contourf(*x, shaded.astype(float), [0.5, 1.5], colors=[_SHADE], zorder=0)
     backdrop.draw(axes)
@@ -181,31 +175,27 @@ def _draw_plane(
     sides = high - low
     axes.set_aspect("equal" if 0.2 < sides[0] / sides[1] < 5 else "auto")
     surface: Any = axes.figure.add_subplot(1, 2, 2, projection="3d", computed_zorder=False)
-    sign = problem.sign
-    outside = _is_outside(problem, request, np.stack(np.meshgrid(backdrop.x, backdrop.y), axis=-1))
-    inside = np.where(outside, np.nan, backdrop.values)
-    if (finite := sign * inside[np.isfinite(inside)]).size:
-        bottom, top = np.quantile(finite, [0.01, _SURFACE_TOP])
-        top = max(
-            [top, *(sign * own.fun for own in findings.points if sign * own.fun <= finite.max())]
-        )
-        heights = np.where(
-            (sign * inside <= top + 0.1 * (top - bottom))
-            & (sign * inside >= bottom - (top - bottom)),
-            inside,
-            np.nan,
-        )
-        surface.plot_surface(
-            *np.meshgrid(backdrop.x, backdrop.y),
-            heights,
-            cmap="viridis",
-            rcount=90,
-            ccount=90,
-            alpha=0.85,
-            linewidth=0,
-        )
+    grid = np.meshgrid(backdrop.x, backdrop.y)
+    outside = _is_outside(problem, request, np.stack(grid, axis=-1))
+    values = np.where(outside, np.nan, backdrop.values)
+    if np.isfinite(values).any():
+        heights = _without_extremes(values, problem.sign, findings)
+        look = {"cmap": "viridis", "rcount": 90, "ccount": 90, "alpha": 0.85, "linewidth": 0}
+        surface.plot_surface(*grid, heights, **look)
         _draw_points(surface, findings, 3, low, high)
     surface.set_zlabel("f")
     for panel in (axes, surface):
         panel.set_xlabel(tidy(problem.variables[0], 20), **LITERAL)
         panel.set_ylabel(tidy(problem.variables[1], 20), **LITERAL)
+
+
+def _without_extremes(values: Array, sign: float, findings: Findings) -> Array:
+    """NaN where f lies far beyond its dips and its stationary points."""
+    minimised = sign * values
+    finite = minimised[np.isfinite(minimised)]
+    bottom, top = np.quantile(finite, [0.01, _SURFACE_TOP])
+    levels = [sign * point.fun for point in findings.points]
+    top = max([top, *(level for level in levels if level <= finite.max())])
+    span = top - bottom
+    is_shown = (bottom - span <= minimised) & (minimised <= top + 0.1 * span)
+    return np.where(is_shown, values, np.nan)

@@ -16,6 +16,10 @@ SCREEN_WIDTH = 11.0  # Inches.
 _NARROW = ".⁻⁰¹²³⁴⁵⁶⁷⁸⁹"
 
 
+def _width_in_ems(label: str) -> float:
+    return sum(0.42 if char in _NARROW else 0.68 for char in label)
+
+
 class TicksInView(MaxNLocator):
     """Matplotlib builds a tick beyond each end too, and ticks are most of the drawing time."""
 
@@ -28,7 +32,8 @@ class Page:
 
     def __init__(self, width: float, height: float, title: str) -> None:
         self._used = 0.08 + 0.21 * len(heading(title, width).splitlines())
-        self._width, self._height = width, height + self._used
+        self._width = width
+        self._height = height + self._used
         self.figure = new_figure(width, self._height, title, layout="none")
         self._left_margins: dict[Axes, float] = {}
 
@@ -37,7 +42,8 @@ class Page:
     ) -> list[Axes]:
         left, right, above, below = (m * rcParams["font.size"] / 10 for m in margins)
         self._used += height
-        cell, bottom = self._width / columns, 1 - (self._used - below) / self._height
+        cell = self._width / columns
+        bottom = 1 - (self._used - below) / self._height
         size = (cell - left - right) / self._width, (height - above - below) / self._height
         corners = ((k * cell + left) / self._width for k in range(count or columns))
         row = [self.figure.add_axes((corner, bottom, *size)) for corner in corners]
@@ -51,7 +57,7 @@ class Page:
             low, high = sorted(axes.get_ylim())
             ticks = [tick for tick in axes.yaxis.get_major_locator()() if low <= tick <= high]
             labels = axes.yaxis.get_major_formatter().format_ticks(ticks)
-            width = max((sum(0.42 if c in _NARROW else 0.68 for c in s) for s in labels), default=0)
+            width = max(map(_width_in_ems, labels), default=0)
             lacking = max((10 + size * (width + 1.3)) / 72 - margin, 0) / self._width
             left, bottom, across, up = axes.get_position().bounds
             axes.set_position((left + lacking, bottom, across - lacking, up))

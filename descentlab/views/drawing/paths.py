@@ -55,12 +55,13 @@ def draw_paths(
     styles = styles_for([result.method for result in results])
     names = problem.variables or ("x₁", "x₂")[: results[0].x.size]
     for axes, (name, group) in zip(panels, groups.items(), strict=True):
-        points, (low, high) = np.concatenate([iterates(results[k]) for k in group]), common
+        points = np.concatenate([iterates(results[k]) for k in group])
+        low, high = common
         if 1e-6 < (np.ptp(points, axis=0) / (high - low)).max() < _ZOOM_BELOW:
-            (low, high), note = _box_around(problem, points, shape), " (zoomed)"
+            low, high = _box_around(problem, points, shape)
+            note = " (zoomed)"
         else:
-            outside = np.asarray(((points < low) | (points > high)).any(axis=1))
-            note = " (ends off view)" if outside[-1] else " (leaves view)" if outside.any() else ""
+            note = _note_on_view(points, low, high)
         background = backdrop(tuple(low), tuple(high))
         background.draw(axes)
         for k in group:
@@ -70,12 +71,20 @@ def draw_paths(
         elif shape is not None:
             note += " (unequal axes)"
         first = results[group[0]]
-        label, fate = (name, f"{len(group)} runs") if group[1:] else (first.method, outcome(first))
+        label = name if len(group) > 1 else first.method
+        fate = f"{len(group)} runs" if len(group) > 1 else outcome(first)
         axes.set_title(f"{tidy(label, 40)}\n{fate}{note}", fontsize="medium", y=1, **LITERAL)
         axes.set_xlabel(tidy(names[0], 20), **LITERAL)
-        axes.set_ylabel(tidy(names[1], 20) if names[1:] else "f", **LITERAL)
+        axes.set_ylabel(tidy(names[1], 20) if len(names) > 1 else "f", **LITERAL)
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_major_locator(TicksInView(5, steps=[1, 2, 5, 10]))
+
+
+def _note_on_view(points: Array, low: Array, high: Array) -> str:
+    outside = np.asarray(((points < low) | (points > high)).any(axis=1))
+    if outside[-1]:
+        return " (ends off view)"
+    return " (leaves view)" if outside.any() else ""
 
 
 def _narrowed(panels: Sequence[Axes]) -> Array:
@@ -92,10 +101,8 @@ def legend_entries(problem: Problem) -> tuple[list[Line2D], list[str]]:
     marks = {"start": _START, "end": _END | {"mfc": "0.6"}}
     best, others = split_minima(problem)
     if len(best):
-        marks[f"{'{lowest}' if len(others) else 'true'} {{minimum}}"] = MINIMUM | {
-            "ms": 11,
-            "mew": 0.6,
-        }
+        label = "{lowest} {minimum}" if len(others) else "true {minimum}"
+        marks[label] = MINIMUM | {"ms": 11, "mew": 0.6}
     if len(others):
         marks["local {minimum}"] = LOCAL_MINIMUM | {"ms": 9, "mew": 0.6}
     labels = [worded(label, problem.maximise) for label in marks]
@@ -121,7 +128,8 @@ def _box_around(
     problem: Problem, points: Array, shape: Array | None, least: float = 0.0
 ) -> tuple[Array, Array]:
     """A box with a margin, of the panel's `shape` unless equal axes would hide a variable."""
-    centre, sides = (points.min(axis=0) + points.max(axis=0)) / 2, np.ptp(points, axis=0)
+    centre = (points.min(axis=0) + points.max(axis=0)) / 2
+    sides = np.ptp(points, axis=0)
     if not _hides_a_variable(problem, points[0], centre, sides):
         sides = np.maximum(sides, max(0.6 * least, 1e-9 * np.abs(centre).max()))
         sides = sides if shape is None else shape * (sides / shape).max()
@@ -167,19 +175,22 @@ def _draw_path(axes: Axes, path: Array, style: Style) -> None:
 
 def _visible_parts(path: Array) -> tuple[Array, Array]:
     """The part of each step inside the unit square. Steps far too long to place are left out."""
-    tails, moves = path[:-1], np.diff(path, axis=0)
+    tails = path[:-1]
+    moves = np.diff(path, axis=0)
     with np.errstate(all="ignore"):
         crossings = np.array([(0 - tails) / moves, (1 - tails) / moves])
         enter = np.maximum(np.fmax.reduce(crossings.min(axis=0), axis=1), 0)
         leave = np.minimum(np.fmin.reduce(crossings.max(axis=0), axis=1), 1)
     kept = (enter < leave) & (np.abs(tails).max(axis=1) < 1e9)
-    tails, moves = tails[kept], moves[kept]
+    tails = tails[kept]
+    moves = moves[kept]
     return tails + enter[kept, None] * moves, tails + leave[kept, None] * moves
 
 
 def _arrows(tails: Array, heads: Array) -> tuple[Array, Array]:
     """Tips and vectors: each long step, and now and then the drift of steps too short to see."""
-    tips, moves = [], []
+    tips = []
+    moves = []
     last = None
     for tail, head in zip(tails, heads, strict=True):
         last = tail if last is None else last

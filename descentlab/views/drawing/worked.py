@@ -65,14 +65,15 @@ def draw_search(axes: Axes, problem: Problem, working: Working) -> None:
 
 def _draw_bounds(axes: Axes, line: Line, working: Working, ts: Array) -> None:
     axes.plot(ts, working.fun + ts * line.slope(0), ":", color="0.5", label="tangent at 0")
+    ends = [0.0, float(ts[-1])]
+    look: dict[str, Any] = {"color": _RED, "linewidth": 1.2}
     for condition in working.conditions:
-        for kind, side, label, look in (
-            (Armijo, 1, "Armijo line", "--"),
-            (GoldsteinFloor, 0, "Goldstein's lower line", "-."),
-        ):
-            if isinstance(condition, kind):
-                ends = [condition.sides(line, t)[side] for t in (0.0, float(ts[-1]))]
-                axes.plot(ts[[0, -1]], ends, look, color=_RED, linewidth=1.2, label=label)
+        if isinstance(condition, Armijo):
+            _, ceiling = zip(*(condition.sides(line, t) for t in ends), strict=True)
+            axes.plot(ends, ceiling, "--", label="Armijo line", **look)
+        elif isinstance(condition, GoldsteinFloor):
+            floor, _ = zip(*(condition.sides(line, t) for t in ends), strict=True)
+            axes.plot(ends, floor, "-.", label="Goldstein's lower line", **look)
 
 
 def _number_trials(
@@ -96,7 +97,7 @@ def _number_trials(
             axes.annotate(str(number), (t, y), offset, textcoords="offset points", ha="center")
     if trials:
         axes.plot([], [], "o", color="black", ms=4.5, label="trials, in order")
-    notes = [note] * any(height > limits[1] for _, _, height in shown)
+    notes = [note] if any(height > limits[1] for _, _, height in shown) else []
     if hidden := len(trials) - len(shown):
         notes.append(f"{hidden} of {len(trials)} trials lie beyond the axis")
     axes.set_title("   ".join(notes), loc="right", fontsize="small", color="0.3")
@@ -104,7 +105,9 @@ def _number_trials(
 
 def draw_region(axes: Axes, problem: Problem, working: Working) -> None:
     assert working.direction is not None and working.hess is not None
-    x, d, radius = working.x, working.direction, working.columns["radius"]
+    x = working.x
+    d = working.direction
+    radius = working.columns["radius"]
     # A region far larger than the step would leave the step too small to see.
     half = max(min(1.5 * radius, 20 * norm(d)), 1e-9 * norm(x))
     backdrop = Contours(problem, x - half, x + half)
@@ -116,7 +119,9 @@ def draw_region(axes: Axes, problem: Problem, working: Working) -> None:
     axes.contour(backdrop.x, backdrop.y, model, levels, **look)
     axes.plot([], [], color="0.72", label="contours of f")
     axes.plot([], [], "--", color=_BLUE, linewidth=0.7, label="contours of the model")
-    region = f"trust region, radius {radius:.4g}" + " (fills the view)" * bool(radius > 1.4 * half)
+    region = f"trust region, radius {radius:.4g}"
+    if radius > 1.4 * half:
+        region += " (fills the view)"
     axes.add_patch(Circle((x[0], x[1]), radius, fc=(0, 0.62, 0.45, 0.1), ec=_GREEN, label=region))
     colour, fate = (_GREEN, "accepted") if working.accepted else (_RED, "rejected")
     _arrow(axes, x, x + d, colour, f"step, {fate}: ρ = {working.columns['rho']:.3g}")
@@ -126,9 +131,11 @@ def draw_region(axes: Axes, problem: Problem, working: Working) -> None:
 
 def _arrow(axes: Axes, tail: Array, head: Array, colour: str, label: str) -> None:
     look = {"arrowstyle": "-|>", "color": colour, "linewidth": 2, "shrinkA": 0, "shrinkB": 0}
-    if moves := bool((tail != head).any()):
+    if (tail != head).any():
         axes.annotate("", tuple(head), tuple(tail), arrowprops=look)
-    axes.plot([], [], color=colour, lw=2, label=label + " (zero)" * (not moves))
+    else:
+        label += " (zero)"
+    axes.plot([], [], color=colour, lw=2, label=label)
 
 
 def _finish(axes: Axes, place: Array, names: Sequence[str]) -> None:
@@ -139,22 +146,28 @@ def _finish(axes: Axes, place: Array, names: Sequence[str]) -> None:
 
 def draw_parts(axes: Axes, problem: Problem, working: Working) -> None:
     """The momentum and the gradient step, tip to tail, and the step that they add up to."""
-    x, parts = working.x, np.array(list(working.parts.values()))
+    x = working.x
+    parts = np.array(list(working.parts.values()))
     names = problem.variables or ("x₁", "x₂")[: x.size]
     if x.size > 2:  # Drawn in the plane that the two span.
-        basis, whole = np.linalg.qr(parts[::-1].T)[0], problem
+        basis = np.linalg.qr(parts[::-1].T)[0]
+        whole = problem
         basis *= np.copysign(1, parts[-1] @ basis[:, 0])
         problem = Problem(lambda z: whole.value(working.x + basis @ z), maximise=whole.maximise)
-        x, parts, names = np.zeros(2), parts @ basis, ("along the gradient step", "across it")
+        x = np.zeros(2)
+        parts = parts @ basis
+        names = ("along the gradient step", "across it")
     corners = np.vstack((x, x + np.cumsum(parts, axis=0)))
     centre = (corners.min(axis=0) + corners.max(axis=0)) / 2
     half = max(0.9 * np.ptp(corners, axis=0).max(), 1e-9 * norm(x)) or 1.0
     (Curve if x.size == 1 else Contours)(problem, centre - half, centre + half).draw(axes)
     arrows = [*pairwise(corners), (x, corners[-1])]
     if x.size == 1:  # Side by side, since on one line they would hide each other.
-        height, gap = problem.value(x), 0.05 * np.ptp(axes.get_ylim())
-        arrows = [np.c_[own, [height - k * gap] * 2] for k, own in enumerate(arrows)]
-        x, names = np.r_[x, height], (names[0], "f")
+        height = problem.value(x)
+        gap = 0.05 * np.ptp(axes.get_ylim())
+        arrows = [np.c_[arrow, [height - k * gap] * 2] for k, arrow in enumerate(arrows)]
+        x = np.r_[x, height]
+        names = (names[0], "f")
     else:
         axes.set_aspect("equal")
     labels = [*working.parts, "their sum, the step"]
