@@ -3,7 +3,9 @@
 from .api.analyse import analyse
 from .api.basins import basins
 from .api.compare import Comparison, compare
+from .api.curve_fit import curve_fit
 from .api.explain import explain, step_table
+from .api.least_squares import least_squares
 from .api.minimize import minimize
 from .api.scipy_adapter import scipy_method
 from .core.iterate import Iterate
@@ -44,8 +46,10 @@ __all__ = [
     "basins",
     "check_derivatives",
     "compare",
+    "curve_fit",
     "explain",
     "from_formula",
+    "least_squares",
     "minimize",
     "plot_convergence",
     "plot_paths",

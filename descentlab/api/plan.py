@@ -17,9 +17,9 @@ from ..core.checks import require_callables, require_count, require_flag, requir
 from ..core.endings import Ending, Voice
 from ..core.iterate import Iterate
 from ..core.loop import Limits, Run
-from ..core.problem import Problem, negated
+from ..core.problem import NoSumOfSquares, Problem, Squares, negated
 from ..core.solver import Method
-from ..core.stopping import MEASURES, Measure, Tolerance
+from ..core.stopping import MEASURES, Measure, Stopping, Tolerance
 from ..core.verdict import MAX_DENSE_SIZE
 from ..core.vocabulary import (
     MAX_ITER,
@@ -31,7 +31,9 @@ from ..core.vocabulary import (
     as_start,
     choose,
 )
-from ..derivatives.supplied import DifferenceStep, is_given, wrap
+from ..derivatives.supplied import CompletedObjective, DifferenceStep, is_given, wrap
+from ..fitting.residuals import SumOfSquares
+from ..fitting.stopping import FitStopping
 from ..methods.table import find_method
 
 # Up to about here a bfgs iteration costs little more than an lbfgs one; then n² takes over.
@@ -39,8 +41,9 @@ MAX_DEFAULT_BFGS_SIZE = 200
 # Past here, one factorisation costs as much as hundreds of products, even with a dense Hessian.
 MAX_DEFAULT_NEWTON_SIZE = 1_000
 
+NO_BOUNDS = "bounds are not supported. Substitute them away, as x = exp(u) does for x > 0"
 _SCIPYS_OWN = {
-    "bounds": "bounds are not supported. Substitute them away, as x = exp(u) does for x > 0",
+    "bounds": NO_BOUNDS,
     "constraints": "constraints are not supported. Substitute them away",
     "options": "pass each as a keyword, such as max_iter=100, or keep SciPy's call and give it "
     "method=descentlab.scipy_method('bfgs')",
@@ -94,6 +97,7 @@ class Plan:
         self.maximises = isinstance(fun, Problem) and fun.maximise
         is_formula = isinstance(fun, Problem) and fun.is_formula
         self.voice = Voice(self.maximises, extras.option_names, is_formula and not self.maximises)
+        problem = fun if isinstance(fun, Problem) else None
         if isinstance(fun, Problem):
             fun, jac, hess = fun.starting_at(self.x0).minimised(jac, hess)
         hessp = negated(hessp) if self.maximises else hessp
@@ -109,12 +113,18 @@ class Plan:
         tol = TOL if tol is None else tol
         require_from("tol", tol, 0)
         budget, step = max_evals or math.inf, extras.difference_step
-        objective = wrap(
-            fun, args, jac, hess, hessp, None if unit_free else float(tol), budget, step
-        )
-        if unit_free:
-            stopping = negligible_distance(objective, size, traits)
+        objective: CompletedObjective
+        stopping: Stopping
+        if traits.needs_residuals:
+            squares = _squares(problem or Problem(fun), self.method.name)
+            objective = fitted = SumOfSquares(squares, hess if is_given(hess) else None, budget)
+            stopping = FitStopping(fitted)
         else:
+            objective = wrap(
+                fun, args, jac, hess, hessp, None if unit_free else float(tol), budget, step
+            )
+            stopping = negligible_distance(objective, size, traits)
+        if not unit_free:
             stopping = Tolerance(_measure(stop), float(tol), traits)
         limits = Limits(
             max_iter,
@@ -153,35 +163,49 @@ def _chosen(
     return chosen
 
 
+def _squares(problem: Problem, method: str) -> Squares:
+    try:
+        return problem.squares()
+    except NoSumOfSquares as reason:
+        raise ValueError(f"{method} needs a sum of squares, but {reason}") from None
+
+
 def _measure(stop: str | Measure | None) -> Measure:
     if isinstance(stop, Measure):
         return stop
     return MEASURES["grad-2" if stop is None else choose("stop", stop, MEASURES)]
 
 
-def wants_result(callback: Function) -> bool:
-    """Whether the callback follows SciPy's ``callback(intermediate_result)`` convention."""
+def signature(function: Function) -> inspect.Signature:
     options: dict[str, Any] = {}
     if sys.version_info >= (3, 14):  # It would evaluate annotations, which may name anything.
         options["annotation_format"] = importlib.import_module("annotationlib").Format.FORWARDREF
+    return inspect.signature(function, **options)
+
+
+def wants_result(callback: Function) -> bool:
+    """Whether the callback follows SciPy's ``callback(intermediate_result)`` convention."""
     try:
-        return list(inspect.signature(callback, **options).parameters) == ["intermediate_result"]
+        return list(signature(callback).parameters) == ["intermediate_result"]
     except (TypeError, ValueError):  # Some built-ins have no signature.
         return False
 
 
 def _asker(callback: Function, sign: int) -> Callable[[Iterate], bool]:
     require_callables({"callback": callback})
-    return partial(_asks_to_stop, callback, wants_result(callback), sign)
+    return partial(_reports_to, callback, wants_result(callback), sign)
 
 
-def _asks_to_stop(callback: Function, with_result: bool, sign: int, here: Iterate) -> bool:
+def _reports_to(callback: Function, with_result: bool, sign: int, here: Iterate) -> bool:
+    if not with_result:
+        return asks_to_stop(partial(callback, here.x.copy()))
+    progress = Progress(here.x.copy(), sign * here.fun, sign * here.grad)
+    return asks_to_stop(partial(callback, intermediate_result=progress))
+
+
+def asks_to_stop(call: Callable[[], Any]) -> bool:
     try:
-        if with_result:
-            progress = Progress(here.x.copy(), sign * here.fun, sign * here.grad)
-            answer = callback(intermediate_result=progress)
-        else:
-            answer = callback(here.x.copy())
+        answer = call()
     except StopIteration:
         return True
     return answer is True or answer is np.True_

@@ -4,7 +4,7 @@ from argparse import Namespace
 
 from ..core.solver import Method
 from ..methods.steepest import steepest
-from ..methods.table import ALIASES, COURSE_NAMES, FAMILIES, SEARCHES, Listing
+from ..methods.table import ALIASES, COURSE_NAMES, FAMILIES, FOR_SQUARES, SEARCHES, Listing
 from ..views.layout import paragraph
 from . import arguments, console
 
@@ -20,7 +20,8 @@ def add_arguments(parser: arguments.Parser) -> None:
 
 
 def run(flags: Namespace) -> int:
-    families = ["\n".join([family, *map(_entry, rows)]) for family, rows in FAMILIES.items()]
+    listed = {**FAMILIES, "Only for a formula that is a sum of squares": FOR_SQUARES}
+    families = ["\n".join([family, *map(_entry, rows)]) for family, rows in listed.items()]
     searches = [_lines(name, _constants(Method(steepest, step))) for name, step in SEARCHES.items()]
     heading = "Searches, for METHOD+SEARCH such as cg-fr+exact"
     console.show(

@@ -21,7 +21,6 @@ tolerances.py  the thresholds that decide an outcome
 """
 
 from ..core.solver import Traits
-from ..core.stopping import Stopping
 from ..derivatives.supplied import CompletedObjective
 from .large import EstimatedDistance
 from .measured import MeasuredDistance
@@ -30,8 +29,10 @@ from .measured import MeasuredDistance
 MAX_MEASURED_SIZE = 200
 MAX_MEASURED_SIZE_FROM_VALUES = 100
 
+Confirmer = MeasuredDistance | EstimatedDistance
 
-def negligible_distance(objective: CompletedObjective, size: int, traits: Traits) -> Stopping:
+
+def negligible_distance(objective: CompletedObjective, size: int, traits: Traits) -> Confirmer:
     limit = MAX_MEASURED_SIZE if objective.gradient_given else MAX_MEASURED_SIZE_FROM_VALUES
     if size <= limit:
         return MeasuredDistance(objective, traits)

@@ -6,12 +6,14 @@ curvature.
 """
 
 import math
+from collections.abc import Iterable
 
 import numpy as np
 
 from ..core.endings import Cause, Ending, Finding, Remedy, Stop
 from ..core.iterate import Iterate, Metric
 from ..core.line import Line
+from ..core.objective import Evaluated
 from ..core.solver import Traits
 from ..core.step import Step, take
 from ..core.verdict import judged
@@ -52,6 +54,13 @@ class EstimatedDistance:
         self.start, self.first_fun = first.x, first.fun
         if (scaling := self.objective.scaling) and scaling.seen.all():  # Differences measured it.
             first.setting.metric = Metric(scaling.x_scale)
+
+    def take_over(
+        self, first: Iterate, trail: Iterable[Evaluated], here: Iterate
+    ) -> Ending | Step | None:
+        """Judge a run that another rule has watched so far."""
+        self.begin(first)
+        return self.check(here)
 
     def check(self, here: Iterate) -> Ending | Step | None:
         if here.grad_norm > TOL:

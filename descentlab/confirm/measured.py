@@ -6,6 +6,7 @@ f curves equally in every direction.
 
 import math
 from collections import deque
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -106,6 +107,14 @@ class MeasuredDistance:
         self.first = first
         if not self.objective.is_frugal(first.x.size):
             self._first_scales(first)
+
+    def take_over(
+        self, first: Iterate, trail: Iterable[Evaluated], here: Iterate
+    ) -> Ending | Step | None:
+        """Judge a run that another rule has watched so far."""
+        self.first = first
+        self.trail.extend(trail)
+        return self._measure(here, self._first_scales(here))
 
     def _first_scales(self, here: Iterate) -> Searching:
         objective, x, fun = self.objective, here.x, here.fun

@@ -31,6 +31,7 @@ class Cause(Enum):
         Status.CONVERGED,
         "||g||_2 = {grad_norm:.3g}, and the method's next step is negligible",
     )
+    ZERO_RESIDUALS = Status.CONVERGED, "||r||_2 = {size:.3g}, which is zero to within rounding"
 
     INTERRUPTED = Status.STOPPED, "{mishap} was raised"
     CALLBACK = Status.STOPPED, "the callback asked to stop"
@@ -110,6 +111,7 @@ class Cause(Enum):
         "no step improves f, though its curvature predicts a gain of {gain:.1g} against "
         "{jitter} of {noise:.1g} in f",
     )
+    NO_STEP = Status.STALLED, "no step within any trusted length reduces the residuals"
     OUT_OF_REDUCTIONS = Status.STALLED, "no step was found within {max_reductions}. Raise it"
     OUT_OF_TRIALS = Status.STALLED, "{trials} trials found no Wolfe step. Raise {max_trials}"
     OUT_OF_BRACKET = Status.STALLED, "f still {falls} steeply at t = {t:g}. Raise max_step"
@@ -151,6 +153,20 @@ class Finding(Enum):
     HESSIAN_FAILED = ". But hess failed: {mishap}"
     HESSIAN_DISAGREES = ". But the given Hessian disagrees with f"
     TOO_LARGE = ". Above {limit} variables the curvature is not measured, so it is unconfirmed"
+    JACOBIAN_DISAGREES = (
+        ". jac disagrees with fun in column {column}, so differences took its place"
+    )
+    UNDETERMINED = (
+        ". The data do not determine x along {along}, where r has no slope, so there are no "
+        "standard errors"
+    )
+    NO_ERRORS_UNCONFIRMED = ". Without a confirmed minimum there are no standard errors"
+    NO_ERRORS_SINGULAR = ". There are no standard errors, since r has no slope along {along}"
+    NO_ERRORS_ROUGH = ". There are no standard errors, since J is too rough or too nearly singular"
+    NO_ERRORS_NO_SPARE = (
+        ". There are no standard errors, since it takes more residuals than variables to estimate "
+        "the scatter"
+    )
 
 
 class Remedy(Enum):
@@ -228,6 +244,10 @@ class Voice(NamedTuple):
         message = f"{opening} at iteration {nit}: {self.words(ending)}."
         wrong_way = ending.cause in _SUGGESTS_A_MAXIMUM or ending.kind == Kind.MAXIMUM
         return f"{message} {WRITE_MAX}" if self.offers_max and wrong_way else message
+
+    def adding(self, message: str, finding: Finding, **facts: Any) -> str:
+        """A finished message, with a sentence on what was found after the run."""
+        return f"{message.removesuffix('.')}{finding.value.format_map(facts)}."
 
     def words(self, ending: Ending) -> str:
         fields = {word: forms[self.maximises] for word, forms in WORDS.items()}

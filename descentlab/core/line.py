@@ -73,6 +73,10 @@ class Line:
             visit = self._visits[t] = x, self._objective.trial_gradient(x, self.tried.get(t))
         return visit
 
+    def adopt_point(self, t: float, x: Array) -> None:
+        """Use this x for x + t·d, from which it differs only by rounding."""
+        self._latest = t, x
+
     def adopt_gradient(self, t: float, grad: Array) -> None:
         """Use this gradient at x + t·d, which the caller has found by better means."""
         self._visits[t] = self.point(t), grad

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, ClassVar, Self
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +13,19 @@ from .batch import Batch
 from .vocabulary import Function, as_start
 
 ExactFunctions = Callable[[Any], tuple[Any, Any, Any]]
+
+
+class Squares(NamedTuple):
+    """A function as weight·‖r‖²."""
+
+    residuals: Function
+    jacobian: Function | None
+    weight: float = 0.5
+    is_over_data: bool = False  # Each residual is one point of the data, and there are no others.
+
+
+class NoSumOfSquares(ValueError):
+    """Its text is the reason."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +87,12 @@ class Problem:
     def exact(self) -> ExactFunctions | None:
         """f, g and H at a point of fractions, if they are rational."""
         return None
+
+    def squares(self) -> Squares:
+        """f as a sum of squares, or `NoSumOfSquares`."""
+        raise NoSumOfSquares(
+            "a function gives only its sum. Pass the residuals to descentlab.least_squares"
+        )
 
     def functions(self, jac: Any = None, hess: Any = None) -> tuple[Function, Any, Any]:
         """`fun`, `jac` and `hess` for a run, where a derivative that is passed replaces our own."""

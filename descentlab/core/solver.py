@@ -26,6 +26,7 @@ class Traits(NamedTuple):
     leaves_saddles: bool = False
     tuned: bool = False  # It works in scales measured from f, and has a stopping rule to match.
     whole_step: bool = False  # d is the step itself, so a line search along it makes no sense.
+    needs_residuals: bool = False  # It runs only on a sum of squares.
 
 
 class Rule:

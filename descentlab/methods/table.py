@@ -18,6 +18,7 @@ from ..searches.secant import Secant
 from ..searches.wolfe import StrongWolfe
 from . import adaptive, conjugate, linear_cg, momentum, newton, quasi_newton, trust_region, tuned
 from .steepest import steepest
+from .tuned.least_squares import LEAST_SQUARES
 
 SEARCHES: Mapping[str, Callable[[Line], float]] = {
     "armijo": Backtracking(first_step=1.0, shrink=0.5, c1=1e-4),
@@ -143,8 +144,11 @@ FAMILIES: Mapping[str, tuple[Listing, ...]] = {
 METHODS: Mapping[str, Method] = MappingProxyType(
     {row.method.name: row.method for rows in FAMILIES.values() for row in rows}
 )
+# These need the residuals, so they stay out of `METHODS`, whose every name takes a plain f.
+FOR_SQUARES = (Listing(LEAST_SQUARES, "tuned Levenberg-Marquardt, with steps that bend"),)
 _SPELLINGS = {
     **METHODS,
+    **{row.method.name: row.method for row in FOR_SQUARES},
     **{condition: METHODS[name] for name, condition in COURSE_NAMES.items()},
     **{alias: METHODS[name] for alias, name in ALIASES.items()},
 }

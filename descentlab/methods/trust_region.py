@@ -14,9 +14,9 @@ from ..core.checks import require_between, require_from
 from ..core.iterate import Iterate
 from ..core.line import Line
 from ..core.mirror import Signed
+from ..core.secular import secular_root
 from ..core.solver import Rule, Traits
 from ..core.vocabulary import EPS, Array, norm
-from .secular import secular_root
 
 _MAX_SECULAR_STEPS = 200
 _CAUCHY_INSIDE = "Cauchy point c = -(g'g/g'Hg) g"

@@ -9,11 +9,12 @@ from numpy.typing import ArrayLike
 from ..core.checks import require_callables
 from ..core.problem import Problem
 from ..core.vocabulary import Function, Result
+from ..fitting.result import Fit
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-Results = Result | Iterable[Result] | Mapping[str, Result]
+Results = Result | Fit | Iterable[Result | Fit] | Mapping[str, Result | Fit]
 
 
 def plot_convergence(results: Results, *, title: str = "") -> "Figure":
@@ -46,7 +47,8 @@ def _as_list(results: Results) -> list[Result]:
     if isinstance(results, Mapping):
         labelled = zip(results, _as_list(results.values()), strict=True)
         return [replace(result, method=str(label)) for label, result in labelled]
-    found = list(results) if isinstance(results, Iterable) else [results]
+    given = list(results) if isinstance(results, Iterable) else [results]
+    found = [result.run if isinstance(result, Fit) else result for result in given]
     # Known by its fields, because a copy of algos.py has a Result class of its own.
     if not found or not all(is_dataclass(r) and hasattr(r, "trace") for r in found):
         raise TypeError(

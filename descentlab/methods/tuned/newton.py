@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.iterate import Iterate
+from ...core.secular import secular_root
 from ...core.solver import Traits
 from ...core.vocabulary import EPS, Array, Event, norm
-from ..secular import secular_root
 from .cholesky import Solver, positive_definite_solver
 from .rule import Learning, TunedRule, first_length
 

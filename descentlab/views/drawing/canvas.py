@@ -74,6 +74,7 @@ STYLES = {
     "lbfgs": Style("#44AA99", "s", _DASH),
     "cg": Style("#DDAA33", "P", _BOTH),
     "newton": Style("#BB5566", "D", "-"),
+    "least-squares": Style("#22AA55", "*", _DASH),
 }
 STYLES |= {condition: STYLES[name] for name, condition in COURSE_NAMES.items()}
 _SPARE_COLORS = [

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..core.vocabulary import Array, norm
+from .vocabulary import Array, norm
 
 
 def secular_root(

@@ -1,0 +1,185 @@
+"""The Jacobian by forward differences, with steps that assume no size or origin for x.
+
+A first guess at each step is checked only when something looks wrong, since a check costs more
+than the column itself.
+"""
+
+import math
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.vocabulary import EPS, Array
+from .linear import Linear, Point, length, lengths
+
+Evaluate = Callable[[Array], Point]
+
+_LEAST_SIGNAL = 1e3  # Times the rounding of r. A smaller change calls for a check of its step.
+_MOST_SIGNAL = 1e-4  # Of ‖r‖. So does a larger one, at the start.
+_SHARE_OF_TERMS = 0.1  # A variable's length is at least what changes r by this share of its terms,
+_MOST_LENGTH = 100.0  # up to this many times the largest size that the variable has had.
+_MARGIN = 3.0  # From the estimated error of a column to a singular value that is believed.
+
+_GOOD = 1e-6  # A column whose relative error is below this needs no better step,
+_USELESS = 0.3  # and one above this shows no slope.
+_BEHIND = 0.618  # Of the step ahead. Equal steps could span equally many stairs of a coarse r.
+_STRIDE = 30.0  # From one step that is tried to the next,
+_BLIND_STRIDE = 1e3  # and while r does not respond.
+_MAX_TRIES = 14
+_WIDEST = 0.1  # Of a variable's length, if it has one.
+_FINEST = 8 * EPS  # Of |x|.
+_TINY = 1e-280  # No step can be a share of a smaller x.
+
+
+class Quotient(NamedTuple):
+    """One column, from a step to each side."""
+
+    step: float
+    column: Array
+    bend: float  # How far r is from a straight line: its noise, or its curvature.
+    error: float  # The same, as a share of the change in r. It is ∞ if r did not change.
+    is_inside: bool = True  # Both points were in the domain.
+
+
+class Differences:
+    """Each step is a share of its variable's length."""
+
+    def __init__(self, evaluate: Evaluate, size: int, precision: float) -> None:
+        self.evaluate = evaluate
+        self.rounding = self.precision = precision  # The noise in r, as a share of its terms.
+        self.shares = np.full(size, math.sqrt(precision))
+        self.errors = self.shares.copy()  # Of each column, as far as they are known.
+        self.largest = np.zeros(size)
+        self.lengths = np.ones(size)
+        self.is_blind = np.zeros(size, bool)  # The last check found no slope.
+        self._noise = 0.0
+
+    def jacobian(self, point: Point, last: Linear | None) -> Linear:
+        self._choose_lengths(point, last)
+        columns = np.empty((point.x.size, point.residuals.size))
+        steps = np.maximum(self.shares * self.lengths, _FINEST * np.abs(point.x))
+        for j, step in enumerate(steps.tolist()):
+            self._fill(columns[j], point, j, step)
+        norms = lengths(columns)
+        signals = norms * steps
+        rounding = self.precision * max(point.size, length(norms * point.x))
+        is_weak = signals <= min(_LEAST_SIGNAL, 0.01 / math.sqrt(self.precision)) * rounding
+        self.is_blind &= is_weak
+        is_odd = (is_weak & ~self.is_blind) | (norms == math.inf)
+        if last is None:
+            is_odd |= signals > _MOST_SIGNAL * math.sqrt(self.precision / EPS) * point.size
+        return self._with_checked(point, columns, np.flatnonzero(is_odd).tolist())
+
+    def checked_jacobian(self, point: Point, last: Linear | None) -> Linear:
+        """With every step fitted afresh to the noise and the curvature of r."""
+        self._choose_lengths(point, last)
+        self.precision = EPS
+        columns = np.empty((point.x.size, point.residuals.size))
+        return self._with_checked(point, columns, range(point.x.size))
+
+    def spans(self, point: Point, guide: Linear) -> Array:
+        """How far each variable may be moved for a look."""
+        self._choose_lengths(point, guide)
+        return np.maximum(self.lengths, self.largest)
+
+    def _with_checked(self, point: Point, columns: Array, places: Iterable[int]) -> Linear:
+        self._noise = 0.0
+        for j in places:
+            columns[j] = self._checked_column(point, j)
+        linear = Linear(point, columns, min(_MARGIN * float(self.errors.min()), 1e-3))
+        if self._noise and linear.terms < math.inf:
+            self.precision = max(self.precision, self._noise / linear.terms)
+        return linear
+
+    def _choose_lengths(self, point: Point, last: Linear | None) -> None:
+        """|x| alone is too short for a variable that happens to pass near zero."""
+        sizes = np.abs(point.x)
+        self.largest = np.maximum(self.largest, sizes)
+        if last is None:
+            self.largest[sizes <= _TINY] = 1 / _MOST_LENGTH
+        else:
+            way = length(last.norms * (point.x - last.point.x))
+            terms = max(point.size, length(last.norms * point.x), way)
+            natural = _SHARE_OF_TERMS * terms / last.norms
+            sizes = np.maximum(sizes, np.fmin(natural, _MOST_LENGTH * self.largest))
+        self.lengths = np.where(sizes > _TINY, sizes, self.lengths)
+
+    def _moved(self, point: Point, j: int, step: float) -> tuple[Point, float]:
+        """r after the step, and the step as rounding leaves it."""
+        x = point.x.copy()
+        x[j] += step
+        return self.evaluate(x), float(x[j] - point.x[j])
+
+    def _fill(self, column: Array, point: Point, j: int, step: float) -> None:
+        there, taken = self._moved(point, j, step)
+        if there.size == math.inf:
+            there, taken = self._moved(point, j, -step)
+        np.subtract(there.residuals, point.residuals, out=column)
+        column /= taken
+
+    def _quotient(self, point: Point, j: int, step: float) -> Quotient:
+        ahead, far = self._moved(point, j, step)
+        behind, near = self._moved(point, j, -_BEHIND * step)
+        if behind.size == math.inf and ahead.size < math.inf:
+            behind, near = self._moved(point, j, (1 - _BEHIND) * step)
+        elif ahead.size == math.inf and behind.size < math.inf:
+            ahead, far = self._moved(point, j, -step)
+        if math.inf in (ahead.size, behind.size):
+            return Quotient(step, point.residuals * math.nan, math.inf, math.inf, is_inside=False)
+        first = (ahead.residuals - point.residuals) / far
+        second = (behind.residuals - point.residuals) / near
+        column = (far * second - near * first) / (far - near)  # The slope of their parabola.
+        bend = length(first - second) * step / 2
+        signal = length(column) * step
+        return Quotient(step, column, bend, bend / signal if signal else math.inf)
+
+    def _checked_column(self, point: Point, j: int) -> Array:
+        best = self._best_quotient(point, j)
+        self.is_blind[j] = best.error > _USELESS
+        if self.is_blind[j]:
+            return np.zeros(point.residuals.size) if best.is_inside else best.column
+        self._noise = max(self._noise, best.bend)
+        self.errors[j] = max(best.error, math.sqrt(EPS))
+        if best.step <= _WIDEST * abs(point.x[j]):
+            self.shares[j] = best.step / self.lengths[j]
+        else:  # The variable's own size says nothing of its length.
+            self.lengths[j] = best.step / self.shares[j]
+            self.largest[j] = max(abs(point.x[j]), self.lengths[j] / _MOST_LENGTH)
+        return best.column
+
+    def _best_quotient(self, point: Point, j: int) -> Quotient:
+        """The error falls with the step while noise rules it, and rises once curvature does."""
+        finest = max(_FINEST * abs(point.x[j]), _TINY)
+        first = self._quotient(point, j, max(self.shares[j] * self.lengths[j], finest))
+        best = first
+        if first.is_inside:
+            best = self._widened(point, j, first)
+        if best is not first or (not first.bend and first.error == math.inf):
+            return best
+        tried = first
+        for _ in range(_MAX_TRIES):
+            if best.error <= _GOOD or tried.step <= finest:
+                break
+            tried = self._quotient(point, j, max(tried.step / _STRIDE, finest))
+            if tried.error < best.error:
+                best = tried
+            elif best.error <= _USELESS or not tried.bend:
+                break
+        return best
+
+    def _widened(self, point: Point, j: int, first: Quotient) -> Quotient:
+        best = tried = first
+        for _ in range(_MAX_TRIES):
+            if best.error <= _GOOD or tried.bend > point.size:
+                break
+            stride = _STRIDE if tried.bend else _BLIND_STRIDE
+            step = tried.step * stride
+            if step > max(_WIDEST * self.lengths[j], _WIDEST):
+                break
+            tried = self._quotient(point, j, step)
+            if tried.error < min(best.error, _USELESS):
+                best = tried
+            elif best.error <= _USELESS or not tried.is_inside:
+                break
+        return best

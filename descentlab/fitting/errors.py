@@ -1,0 +1,36 @@
+"""The covariance of a fit's estimates, s²(JᵀJ)⁻¹ with s² = ‖r‖²/(m − n), or why there is none."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.endings import Finding
+from ..core.problem import Squares
+from ..core.vocabulary import Array
+from .linear import Linear, Point, exact_error, length
+
+
+class Errors(NamedTuple):
+    covariance: Array | None = None
+    standard_errors: Array | None = None
+    reason: Finding | None = None  # For their absence.
+
+
+def errors_of(linear: Linear, is_scatter_known: bool = False) -> Errors:
+    """From a J that can be believed. If `is_scatter_known`, each residual has a variance of 1."""
+    size, count = linear.columns.shape
+    if not linear.has_full_rank:
+        return Errors(reason=Finding.NO_ERRORS_SINGULAR)
+    if count == size and not is_scatter_known:
+        return Errors(reason=Finding.NO_ERRORS_NO_SPARE)
+    scatter = 1.0 if is_scatter_known else length(linear.remainder) / (count - size) ** 0.5
+    axes = scatter * linear.axes
+    return Errors(axes.T @ axes, scatter * linear.spreads)
+
+
+def exact_linear(squares: Squares, x: Array) -> Linear:
+    """The model at x, outside any run, for residuals whose Jacobian is exact."""
+    assert squares.jacobian is not None
+    residuals = squares.residuals(x)
+    columns = np.asarray(squares.jacobian(x)).T
+    return Linear(Point(x, residuals, length(residuals)), columns, exact_error(columns.shape))
