@@ -11,8 +11,9 @@ from ..core.iterate import Iterate
 from ..core.objective import Evaluated
 from ..core.vocabulary import TOL, Array, norm
 from ..derivatives.hessian import HessianEstimate, checked_further_out, estimate_hessian
-from ..derivatives.samples import best_stencil, value_or_nan, value_stencil
-from ..derivatives.scaling import Scaling, remeasured
+from ..derivatives.samples import best_stencil, fit_step, value_or_nan, value_stencil
+from ..derivatives.scaling import WITHIN_SPAN, Scaling, remeasured
+from ..derivatives.stairs import with_stairs
 from .scan import Ray, describe, look_back, mixtures, scan_rays
 from .tolerances import (
     APPROACH_STEPS,
@@ -22,9 +23,11 @@ from .tolerances import (
     NEARER_ORIGIN,
     ONE_SIDED_EARLY,
     PARABOLA,
+    ROOM,
     SIGNIFICANT,
     VALLEY,
     Tolerances,
+    is_beyond_rounding,
     is_noisy,
     jitter,
     tolerances_at,
@@ -58,6 +61,8 @@ class Restart(NamedTuple):
 def measure(here: Iterate, scaling: Scaling) -> Measurement:
     objective, x, fun = here.setting.objective, here.x, here.fun
     scaling = remeasured(objective, scaling, x, fun)
+    if not scaling.stair_height and is_beyond_rounding(here, scaling):
+        scaling = with_stairs(objective, scaling, x, fun)
     tolerances = tolerances_at(here, scaling)
     hessian = estimate_hessian(objective, scaling, x, fun, here.grad, _in_reach(tolerances))
     if hessian is None:
@@ -71,6 +76,16 @@ def measure(here: Iterate, scaling: Scaling) -> Measurement:
 def _in_reach(tolerances: Tolerances) -> float:
     """The method's own decrement, which called for the Hessian, may be low by this much."""
     return NEAR_NOISE * tolerances.near
+
+
+def is_doubtful_end(measured: Measurement) -> bool:
+    """Whether next to nothing is left to gain, and yet the curvature confirms nothing."""
+    _, _, tolerances, hessian = measured
+    if hessian is None or hessian.is_positive_definite:
+        return False
+    return (
+        hessian.decrement <= _in_reach(tolerances) and hessian.stiff_decrement <= tolerances.stuck
+    )
 
 
 def decide(
@@ -102,7 +117,47 @@ def decide(
     if (left := hessian.stiff_decrement) > tolerances.stuck:
         facts = {"gain": left / 2, **jitter(here, scaling)}
         return Ending(Cause.NO_PROGRESS, facts, Remedy.CHECK_SMOOTH)
+    if is_noisy(here, scaling):
+        return _in_noise(measured, hessian)
     return _unconfirmed(measured, hessian)
+
+
+def _in_noise(measured: Measurement, hessian: HessianEstimate) -> Restart | Ending:
+    """A scan sees only falls of many times the noise, so here success rests on the parabola."""
+    here, scaling, tolerances, _ = measured
+    stiff, facts = hessian.stiff, jitter(here, scaling)
+    for step in _steps_to_parabolas(measured, hessian):
+        if value_or_nan(here.setting.objective, here.x + step) < here.fun - tolerances.noise:
+            return Restart(step)
+    if (left := hessian.stiff_decrement) > tolerances.significant:
+        return Ending(Cause.NO_PROGRESS, {"gain": left / 2, **facts}, Remedy.LESS_NOISE)
+    room = max(scaling.total_decrease(here.fun), hessian.target)
+    if stiff.sum() < here.x.size and room < ROOM * tolerances.noise:
+        return Ending(Cause.NOISE_HIDES_SHAPE, facts, Remedy.LESS_NOISE)
+    ending = Ending(
+        Cause.STATIONARY, {"grad_norm": here.grad_norm}, Remedy.LESS_NOISE, success=True
+    )
+    return ending.noting(Finding.ROUGH_CURVATURE, **facts)  # A parabola may pass for flat.
+
+
+def _steps_to_parabolas(measured: Measurement, hessian: HessianEstimate) -> Iterator[Array]:
+    """Those that promise more than the noise: along all the stiff axes, and along each other."""
+    here, scaling, tolerances, _ = measured
+    stiff = hessian.stiff
+    if hessian.stiff_decrement > tolerances.stationary:
+        yield -hessian.basis[:, stiff] @ hessian.slopes[stiff]
+    stencil = value_stencil(here.setting.objective, here.x, here.fun)
+    target = scaling.target(here.fun, NEAR_NOISE * tolerances.noise, PARABOLA)
+    span = scaling.span(here.x, here.fun)
+    for axis in (*hessian.basis[:, ~stiff].T, *hessian.flat):
+        if not (share := np.abs(axis / span).max()):
+            continue
+        fit = fit_step(stencil, axis * (WITHIN_SPAN / share), target, longest=1.0)
+        if fit is None or not fit.sample.curvature > tolerances.significant:
+            continue
+        step, slope, curvature, _ = fit.sample
+        if slope * (slope / curvature) > tolerances.stationary:
+            yield step * (-slope / curvature)
 
 
 def _unconfirmed(measured: Measurement, hessian: HessianEstimate) -> Ending:
@@ -110,8 +165,6 @@ def _unconfirmed(measured: Measurement, hessian: HessianEstimate) -> Ending:
     here, scaling, tolerances, _ = measured
     ending = Ending(Cause.STATIONARY, {"grad_norm": here.grad_norm}, success=True)
     rough = ending.noting(Finding.ROUGH_CURVATURE, **jitter(here, scaling))
-    if is_noisy(here, scaling):  # Then a parabola may pass for flat.
-        return rough._replace(remedy=Remedy.LESS_NOISE)
     if hessian.flat:
         return ending.noting(Finding.FLAT, along=describe(hessian.flat[0], scaling))
     stencil = value_stencil(here.setting.objective, here.x, here.fun)

@@ -62,6 +62,10 @@ class EstimatedDistance:
         self.begin(first)
         return self.check(here)
 
+    def last_word(self, here: Iterate) -> Ending | None:
+        """With no Hessian, nothing more can be said of a run that has not ended by itself."""
+        return None
+
     def check(self, here: Iterate) -> Ending | Step | None:
         if here.grad_norm > TOL:
             scaling = self._if_lost_in_noise(here)

@@ -9,6 +9,7 @@ from collections import deque
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -23,7 +24,8 @@ from ..core.vocabulary import EPS, TOL, Array, Event, Kind, Status
 from ..derivatives.samples import gradient_stencil, value_stencil
 from ..derivatives.scaling import Scaling, fit_afresh, remeasured, with_coarse_noise
 from ..derivatives.supplied import CompletedObjective
-from .decision import Measurement, Refine, Restart, Resume, decide, measure
+from .decision import Measurement, Refine, Restart, Resume, decide, is_doubtful_end, measure
+from .gradient import wrong_gradient
 from .refinement import Refinement
 from .retreat import has_grown, retreat, steady_fall
 from .scan import describe
@@ -31,9 +33,12 @@ from .tolerances import (
     LATE,
     MAX_RESTARTS,
     NEAR_NOISE,
+    PRICE,
+    PROGRESS,
     SETTLED,
     SIGNIFICANT,
     is_beyond_rounding,
+    is_noisy,
     tolerances_at,
 )
 
@@ -46,9 +51,12 @@ _ROUGH = (
     Cause.UNMEASURED,
     Cause.PLATEAU,
 )
+_UNFINISHED = (Cause.NO_PROGRESS, Cause.NO_CURVATURE, Cause.UNMEASURED)
 _MAX_FRUITLESS = 3  # Measurements in a row that find f no lower, and the minimum no nearer.
 _UNEXPLAINED = 1e4  # Times the noise. A search that fails to gain this much calls for a look
 _MAX_COARSE_LOOKS = 4  # for a coarser noise, this many times in a run.
+_IDLE_RESTARTS = 8  # Restarts with no fair fall in f, once they are over their price.
+_RESTARTS_IN_NOISE = 4  # In all, where f is noisy.
 _PATIENCE = {False: 20, True: 40}  # Iterations between Hessians, from values and from gradients.
 _TRAIL = 500  # Iterates that are kept, to say where to look.
 _STALE = 1e-3  # Of |f| where the scales were measured.
@@ -90,6 +98,14 @@ class Refining:
     search: Searching
 
 
+class Milestone(NamedTuple):
+    """The last time that f fell by a fair share."""
+
+    fun: float
+    calls: int
+    restarts: int
+
+
 # An `Ending` is the verdict on the point that the last step led to.
 Phase = Unmeasured | Searching | Refining | Ending
 
@@ -99,6 +115,7 @@ class MeasuredDistance:
         self.objective, self.traits = objective, traits
         self.phase: Phase = Unmeasured()
         self.restarts = self.coarse_looks = 0
+        self.milestone = Milestone(math.inf, 0, 0)
         self.trail: deque[Evaluated] = deque(maxlen=_TRAIL)
         self.quietest = math.inf  # The least noise that has been expected since a coarse look,
         self.quietest_ever = math.inf  # and before, as that look may itself be in the rounding.
@@ -115,6 +132,14 @@ class MeasuredDistance:
         self.first = first
         self.trail.extend(trail)
         return self._measure(here, self._first_scales(here))
+
+    def last_word(self, here: Iterate) -> Ending | None:
+        """The verdict on a run that will go no further, unless that is only "unfinished"."""
+        measured = measure(here, self.objective.scaling_at(here.x, here.fun))
+        ending = decide(measured, stuck=True, trail=self.trail)
+        if not isinstance(ending, Ending) or ending.cause in _UNFINISHED:
+            return None
+        return self._with_kind(here, ending)
 
     def _first_scales(self, here: Iterate) -> Searching:
         objective, x, fun = self.objective, here.x, here.fun
@@ -139,6 +164,8 @@ class MeasuredDistance:
         if here.previous is None and not here.grad_norm and (ending := self._given_saddle(here)):
             return ending
         self.trail.append(Evaluated(here.x, here.fun))
+        if self.milestone.fun - here.fun > PROGRESS * min(abs(here.fun), self.first.fun - here.fun):
+            self.milestone = Milestone(here.fun, self.objective.nfev, self.restarts)
         phase = self.phase
         try:
             if isinstance(phase, Searching):
@@ -215,17 +242,19 @@ class MeasuredDistance:
 
     def _act(self, measured: Measurement, search: Searching, stuck: bool) -> Ending | Step | None:
         here, scaling, _, _ = measured
+        stuck = stuck or (self._is_over_price(here) and is_doubtful_end(measured))
         match decide(measured, stuck, self.trail):
             case Refine(hessian):
                 self.phase = Refining(Refinement(here, hessian), search)
                 outcome = self._refine(here, self.phase)
             case Resume():
                 outcome = None
-            case Restart() as restart if self.restarts < MAX_RESTARTS:
+            case Restart() as restart if self._may_restart(here, scaling):
                 return self._restart(here, restart)
             case Restart(step):
                 facts = {"restarts": self.restarts, "along": describe(step, scaling)}
-                return Ending(Cause.STILL_FALLING, facts, Remedy.CHECK_MINIMISER)
+                remedy = Remedy.LESS_NOISE if is_noisy(here, scaling) else Remedy.CHECK_MINIMISER
+                return Ending(Cause.STILL_FALLING, facts, remedy)
             case Ending() as ending if ending.cause in _ROUGH and self._finds_coarse_noise(here):
                 return self._measure(here, Searching())
             case Ending() as ending if Finding.FLAT in ending.findings and self._is_in_noise(
@@ -237,6 +266,16 @@ class MeasuredDistance:
         if outcome is None and search.fruitless >= _MAX_FRUITLESS:
             return self._act(measured, search, stuck=True)
         return outcome
+
+    def _is_over_price(self, here: Iterate) -> bool:
+        """Down a plateau or in noise, each look finds a slightly lower f, and costs as much again."""
+        size = here.x.size
+        return self.objective.nfev - self.milestone.calls > PRICE * size + 4 * size * size
+
+    def _may_restart(self, here: Iterate, scaling: Scaling) -> bool:
+        if self._is_over_price(here) and self.restarts - self.milestone.restarts >= _IDLE_RESTARTS:
+            return False
+        return self.restarts < (_RESTARTS_IN_NOISE if is_noisy(here, scaling) else MAX_RESTARTS)
 
     def _is_in_noise(self, measured: Measurement) -> bool:
         """Whether the run has walked far into the rounding of f, which may hide a fall."""
@@ -284,6 +323,10 @@ class MeasuredDistance:
             return self._measure(here, phase.search)
         if not refinement.has_arrived(here):
             return None
+        if self.objective.gradient_given:
+            with suppress(OverBudget):
+                if ending := wrong_gradient(here, refinement.hessian):
+                    return ending
         return self._with_given_hessian(
             here, self._with_kind(here, refinement.ending(here)), refinement
         )

@@ -79,6 +79,8 @@ def _look_along(straight: Profile, ray: Ray, one_sided: float) -> tuple[Reading,
             return reading, Side(Trend.LEVEL, level)
         step, reach = step * level, reach / level
         reading, side = look(straight, reach)
+        if reading in (Reading.EDGE, Reading.JUMP) and level > 1 and np.nanmin(limits) == math.inf:
+            return Reading.LEVEL, side  # With no scale, the look went on until f overflowed.
         if reading not in (Reading.PLATEAU, Reading.UNKNOWN) or ray.across is None:
             return reading, side
     across = _square_to(step, np.zeros((x.size, 0)) if ray.across is None else ray.across, scaling)

@@ -14,6 +14,7 @@ from ..derivatives.scaling import Scaling
 WITHIN_NOISE = 3.0  # A decrement this small predicts a decrease that f could not show.
 SIGNIFICANT = 10.0  # A change in f this large is real.
 NEAR_NOISE = 100.0  # A decrement this small is worth a Hessian, and may end a run that is stuck.
+ROOM = 500.0  # An f that has varied less may fall unseen along an axis that seems level.
 
 # Multiples of a significant change in f.
 CLEAR_RISE = 30.0  # A rise must be this large, since correction steps may stop short of the floor.
@@ -47,6 +48,8 @@ UNRESOLVED = 1e-3  # Of |x|, or of 1. If noise hides the minimum within this, x 
 NEARER_ORIGIN = 1e-3  # Of x: where to look for a valley that the rounding of x hides.
 PARABOLA = 2.0  # A rise within this factor of a parabola's, at three times the step, is not flat.
 MAX_RESTARTS = 30  # From lower points that a scan has found, in one run.
+PROGRESS = 1e-5  # Of |f|, or of the total decrease. Restarts end if f has not fallen by this
+PRICE = 200  # within so many calls for each variable, besides those of two Hessians.
 
 
 class Tolerances(NamedTuple):
@@ -88,7 +91,9 @@ def jitter(here: Iterate, scaling: Scaling) -> dict[str, object]:
 
 def is_noisy(here: Iterate, scaling: Scaling) -> bool:
     """Whether the noise is worth a word even where it has limited nothing."""
-    return scaling.noise > NOISY * max(abs(here.fun), scaling.first_size)
+    # A stair at the start can pass for a change in f, and make its first size far too large.
+    size = abs(scaling.first_fun) if scaling.stair_height else scaling.first_size
+    return scaling.noise > NOISY * max(abs(here.fun), size)
 
 
 def noise_limited(ending: Ending, here: Iterate, scaling: Scaling) -> Ending:

@@ -57,6 +57,7 @@ class Cause(Enum):
         "f {falls} without end along {along}, as far as the rounding of x lets it be followed",
     )
     BOTTOMLESS = Status.DIVERGED, "f is {fun} along the direction, so it is unbounded {below}"
+    BESIDE_BOTTOM = Status.DIVERGED, "f {falls} without end: it is {fun} just beside x"
     OVERFLOW = Status.DIVERGED, "the next step overflows"
     OVERSHOOT = Status.DIVERGED, "the steps overshoot, and f {rose} to {fun:.3g}"
     OVERSHOOT_TO_LIMIT = (
@@ -74,11 +75,19 @@ class Cause(Enum):
         Status.STALLED,
         "g gives slope {given_slope:.3g} along d, but f has slope {measured_slope:.3g}",
     )
+    WRONG_CURVATURE = (
+        Status.STALLED,
+        "jac disagrees with f: it gives {ratio:.3g} times the curvature that f has",
+    )
     NO_GAIN = Status.STALLED, "the steps gain nothing, though f {falls} by {gain:.3g} along {down}"
     NOISE = Status.STALLED, "rounding or noise of {noise:.1g} in f hides any progress"
     NOISE_HIDES_MINIMUM = (
         Status.STALLED,
         "{jitter} of {noise:.1g} in f hides any progress within {width:.1g} of x",
+    )
+    NOISE_HIDES_SHAPE = (
+        Status.STALLED,
+        "with {jitter} of {noise:.1g} in f, it cannot be told whether x is a {minimum}",
     )
     NOISE_GROWS = (
         Status.STALLED,
@@ -98,6 +107,11 @@ class Cause(Enum):
         "f shows no curvature at x, and no rise on both sides, so x is not shown to be a {minimum}",
     )
     STILL_FALLING = Status.STALLED, "after {restarts} restarts f still {falls} along {along}"
+    CRAWLING = (
+        Status.STALLED,
+        "x moves on along {along} without settling, though the last {calls:,} calls took only "
+        "{share:.2%} off f",
+    )
     UNMEASURED = (
         Status.STALLED,
         "f could not be followed far enough to tell whether x is a {minimum}, or f only levels off",
@@ -151,6 +165,9 @@ class Finding(Enum):
     BEST_TRIAL = ". x is the best point that was tried"
     DOMAIN_ERRORS = ". {undefined} raised {domain_error!r:.100}, and counted as outside the domain"
     HESSIAN_FAILED = ". But hess failed: {mishap}"
+    GRADIENT_DISAGREES = (
+        ". But jac disagrees with f: it gives {ratio:.3g} times the curvature that f has"
+    )
     HESSIAN_DISAGREES = ". But the given Hessian disagrees with f"
     TOO_LARGE = ". Above {limit} variables the curvature is not measured, so it is unconfirmed"
     JACOBIAN_DISAGREES = (
@@ -228,7 +245,7 @@ class Stop(Exception):
 
 _SIGNED_FACTS = ("fun", "returned", "eigenvalue", "given_slope", "measured_slope", "jump")
 _OPTIONS = {name: name for name in ("max_iter", "max_evals", "max_trials", "max_reductions")}
-_SUGGESTS_A_MAXIMUM = (Cause.UNBOUNDED, Cause.BOTTOMLESS)
+_SUGGESTS_A_MAXIMUM = (Cause.UNBOUNDED, Cause.BOTTOMLESS, Cause.BESIDE_BOTTOM)
 WRITE_MAX = "To maximise f, write max in front."
 
 

@@ -17,12 +17,14 @@ from .objective import Objective, OverBudget, not_finite
 from .solver import Solver
 from .step import Overshoot, Step
 from .stopping import Stopping
-from .vocabulary import FAR, LEVEL, Array, Result, Status, Trace
+from .vocabulary import FAR, LEVEL, Array, Result, Status, Trace, norm
 from .working import WorkedTrace, Working
 
 _MAX_TRIES = 3  # Of one step, when the stopping rule asks for another.
 _RECENT = 10  # Iterations in which a rise of f shows that a fixed step still overshoots.
 _BESIDE = 1e-6  # Of |x|. So near, a differenced gradient is as good for one point as for the other.
+_NEAR_BOTTOM = 1e-3  # Of the way that the run came.
+_AT_A_WALL = (Status.STALLED, Status.NON_FINITE)
 _AFTER_OVERSHOOT = (Status.STALLED, Status.ITERATION_LIMIT, Status.DIVERGED)
 
 
@@ -74,10 +76,12 @@ class Run:
         return result
 
     def _accounted(self, ending: Ending, voice: Voice) -> Ending:
-        """With a lower point that the budget left unused, and the exceptions that stood for NaN."""
+        """With what the calls of f have shown: a lower point, a −∞, exceptions that stood for NaN."""
         objective = self.objective
         if ending.cause is Cause.BUDGET and self._move_to_lowest(may_evaluate=True):
             ending = ending._replace(findings=(*ending.findings, Finding.BEST_TRIAL))
+        if ending.status in _AT_A_WALL and self._is_beside_bottom():
+            ending = Ending(Cause.BESIDE_BOTTOM, {"fun": -math.inf}, Remedy.CHECK_SIGN)
         if not objective.domain_errors:
             return ending
         try:  # If f now raises where it did not, the fault was not that of the point.
@@ -92,6 +96,13 @@ class Run:
         return ending.noting(
             Finding.DOMAIN_ERRORS, undefined=calls, domain_error=objective.domain_error
         )
+
+    def _is_beside_bottom(self) -> bool:
+        """Whether f has fallen until it underflows to −∞, which is no edge of its domain."""
+        x, first = self.here.x, self._first
+        near = _NEAR_BOTTOM * norm(x - first.x)
+        is_beside = any(norm(bottom - x) <= near for bottom in self.objective.bottoms)
+        return is_beside and self.here.fun < first.fun
 
     def _move_to_lowest(self, may_evaluate: bool) -> bool:
         """Make the lowest point that was evaluated the last iterate, if it is not already."""

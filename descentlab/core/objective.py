@@ -1,6 +1,7 @@
 """The user's functions, counted, checked and held to a budget."""
 
 import math
+from collections import deque
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -11,6 +12,7 @@ from .endings import Cause, Remedy, Stop
 from .vocabulary import EPS, Array, Function, as_shape
 
 _FLOAT64 = np.dtype(float)
+_KEPT_BOTTOMS = 8
 
 
 class OverBudget(Stop):
@@ -54,6 +56,7 @@ class Objective:
         self.lowest_x: Array | None = None
         self.lowest_fun = math.inf
         self.first_size = 0.0  # Of f, whose imaginary part is rounding if it is tiny beside this.
+        self.bottoms: deque[Array] = deque(maxlen=_KEPT_BOTTOMS)  # Recent points where f is −∞.
         self.domain_errors = 0
         self.domain_error: Exception | None = None
 
@@ -74,8 +77,11 @@ class Objective:
         if not isinstance(returned, float):
             returned = as_real(returned, (), "fun", self.first_size)
             self.first_size = self.first_size or abs(float(returned))
-        if -math.inf < (value := float(returned)) < self.lowest_fun:
-            self.lowest_x, self.lowest_fun = x, value
+        if (value := float(returned)) < self.lowest_fun:
+            if value == -math.inf:
+                self.bottoms.append(x)
+            else:
+                self.lowest_x, self.lowest_fun = x, value
         return value
 
     def gradient(self, x: Array, fun: float | None = None) -> Array:

@@ -29,7 +29,9 @@ _BEYOND_THINNEST = 10.0, 1e3  # or this much thinner still: if its axis is in do
 _LEAST_FROM_VALUES = 1e3  # The least second difference of f, over its noise.
 _RESIZE = 100.0  # The change in the target from one round to the next.
 _LEAST_DOUBT = 0.1  # Two Hessians can agree by chance, so this much of the noise always counts.
+_STAIR_DOUBT = 4.0  # Stairs, as a share of a step: twice what they can move its curvature by.
 _CUBIC_SHARE = 0.01, 0.3  # The least and the most of a cubic term that counts as doubt.
+_WIDEST = 0.1  # Of all that f has varied. In noise, a longer step could agree only by chance.
 _FAR = 100.0  # Of |x|.
 _LONG = 0.05  # Of the way that the run came. Over such a step, a slope says nothing of x.
 _NO_SLOPE = 0.03  # Of the second difference over the same step.
@@ -106,6 +108,7 @@ def estimate_hessian(
         return found
     span = scaling.span(x, fun)
     way = max(norm((x - scaling.start) / scaling.first_x_scale), math.sqrt(scaling.variation(fun)))
+    widest = _WIDEST * max(scaling.total_decrease(fun), scaling.variation(fun))
     last, narrowing = None, True  # That cures truncation. If it makes things worse, it was noise.
     for _ in range(_MAX_ROUNDS - 1):
         if found and found.error > ROUGH:
@@ -123,6 +126,8 @@ def estimate_hessian(
             if narrowing and (worse or 3 * least > curvature):
                 narrowing, curvature = False, best.target
             curvature = max(curvature / _RESIZE if narrowing else curvature * _RESIZE, least)
+            if curvature > max(least, widest):
+                break
         target = scaling.target(fun, curvature, _SLACK)
         fits = [_fit_axis(stencil, axis, scaling, span, target) for axis in found.basis.T]
         last = found
@@ -227,12 +232,13 @@ def _from_fits(
     errors = np.where(alone[:, None] >= alone, misses, 0).max(axis=1) + is_too_thin
     noise = math.sqrt(scaling.rounding(x) / target)
     noise += 0 if objective.gradient_given else scaling.noise / target
+    stairs = _STAIR_DOUBT * math.sqrt(scaling.stair_height / target)
     found = HessianEstimate(
         scaling,
         basis=np.array([sample.step for sample in samples]).T @ turn,
         signs=np.sign(values),
         slopes=slopes @ turn,
-        errors=np.maximum(errors, _LEAST_DOUBT * noise / sizes),
+        errors=np.maximum(errors, (_LEAST_DOUBT * noise + stairs) / sizes),
         covered=1 / (turn**2).sum(axis=0),
         flat=(*flat,),
         target=target,

@@ -26,6 +26,9 @@ _COARSE_STRIDES = np.geomspace(1e-8, 3e-2, 14)  # Of |x|, each about three times
 _SAME_SCATTER = 5.0  # Over three of those strides. The shape of f would give a factor of 1,000.
 _COARSER = 100.0  # The least ratio of a coarse noise to the fine one.
 
+_REPEATS = 100 * EPS  # Of f. Threads may add its terms in another order.
+_EXCURSIONS = 1e-3, -1e-3, 1e-2, -1e-2, 0.05, -0.05  # Of |x|.
+
 
 class NoiseSample(NamedTuple):
     noise: float  # About two standard deviations, since the fit has four degrees of freedom.
@@ -34,7 +37,7 @@ class NoiseSample(NamedTuple):
 
 
 @lru_cache(maxsize=1)
-def _pattern(size: int) -> Array:
+def pattern(size: int) -> Array:
     """Weights that point a stride in no special direction."""
     weights: Array = 1 + np.sin(np.arange(1, size + 1) ** 2.0) / 2
     weights[1::3] *= -1
@@ -45,7 +48,7 @@ def sample_noise(
     f: Scalar, x: Array, fun: float, stride: Array, widenings: int = _MAX_RESIZES
 ) -> NoiseSample:
     """The stride should be too short for f to bend. It widens until f changes at all."""
-    stride = stride * _pattern(x.size)
+    stride = stride * pattern(x.size)
     for count in range(widenings):
         widened = _RESIZE**count
         if (first := f(x + _OFFSETS[1] * widened * stride) - fun) == 0:
@@ -82,6 +85,23 @@ def estimate_noise(f: Scalar, x: Array, fun: float, stride: Array, least: float)
     return max(noise, least)
 
 
+def unrepeatable_noise(
+    f: Scalar, again: Callable[[], float], x: Array, fun: float, sizes: Array
+) -> float:
+    """How far f(x) itself varies, where `again` calls it anew. One call shows that it does not.
+
+    An f that starts from its last answer varies most after a call far away, and little otherwise.
+    """
+    values = [fun, again()]
+    if not abs(values[1] - fun) > _REPEATS * abs(fun):
+        return 0.0
+    for share in _EXCURSIONS:
+        f(x + share * sizes * pattern(x.size))
+        values.append(again())
+    spread = float(np.ptp(values))
+    return spread if spread < math.inf else 0.0
+
+
 def coarse_noise(f: Scalar, x: Array, sizes: Array, fine: float) -> float | None:
     """The small jumps of an inner solver, between which f is smooth with the noise `fine`.
 
@@ -90,7 +110,7 @@ def coarse_noise(f: Scalar, x: Array, sizes: Array, fine: float) -> float | None
     """
     run: list[float] = []
     for share in _COARSE_STRIDES:
-        centre = x + 2 * share * sizes * _pattern(x.size)
+        centre = x + 2 * share * sizes * pattern(x.size)
         noise, change, _ = sample_noise(f, centre, f(centre), share * sizes, widenings=1)
         if not (change and noise > _COARSER * fine):
             run = []

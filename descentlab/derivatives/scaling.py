@@ -5,6 +5,7 @@ method's default run derives from these, so none assumes a size for x or f.
 """
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 
 from ..core.objective import Objective
 from ..core.vocabulary import EPS, Array, norm
-from .noise import coarse_noise, estimate_noise, sample_noise
+from .noise import coarse_noise, estimate_noise, sample_noise, unrepeatable_noise
 from .samples import Fit, Sample, Stencil, Target, fit_step, value_or_nan, value_stencil
 
 Mask = NDArray[np.bool_]
@@ -31,8 +32,10 @@ _ABOUT_ZERO = 1e3  # An f within this many of its changes over that stride has n
 _SIZE_PER_CHANGE = 1e10  # and is then taken to be this many of them.
 _QUIETEST = 1e-34  # Of the first noise, or of that of 1: as f and x go to 0, it is held here.
 _CLEAR_OF_ROUNDING = 1e6  # A step's curvature over that of x's last bit: three digits of the step.
+_CLEAR_OF_STAIRS = 1e4  # The same over one stair. More would make the step too long.
 _NEAR = 3e-6  # Of the way come, or
 _NEAR_X = 3e-9  # of |x|: the most that a step of the size of the noise is first taken to be.
+_ROUNDING = 100 * EPS  # Of f. With more noise than this, f may not even repeat itself.
 _CLEAR_OF_NOISE = 1e3  # A decrease of this many times the noise says how much f varies.
 _CANCELLATION = 1e4  # How much smaller than its terms a sum of squares is taken to vary.
 _STRAIGHT = 100.0  # How much longer a step may be on a straight line than on a parabola.
@@ -55,6 +58,7 @@ class Scaling(NamedTuple):
     first_x_scale: Array
     basis: Array | None = None  # Along which to difference, in columns of unit curvature,
     dual: Array | None = None  # and its inverse. None stands for the coordinates.
+    stair_height: float = 0.0  # The second difference over one stair, if f reads x coarsely.
 
     def noise_at(self, fun: float) -> float:
         """A guess between measurements: a sum of squares gets quieter as the root of its value."""
@@ -87,7 +91,9 @@ class Scaling(NamedTuple):
         return length * length
 
     def least_curvature(self, x: Array) -> float:
-        return max(_CLEAR_OF_ROUNDING * self.rounding(x), TINY)
+        return max(
+            _CLEAR_OF_ROUNDING * self.rounding(x), _CLEAR_OF_STAIRS * self.stair_height, TINY
+        )
 
     def balanced_curvature(self, x: Array, fun: float, order: int) -> float:
         """The second difference at which a derivative of that order is most accurate."""
@@ -158,6 +164,10 @@ def remeasured(objective: Objective, scaling: Scaling, x: Array, fun: float) -> 
     longest = np.where(longest > 0, longest, math.inf)
     stride = np.where(scaling.seen, np.minimum(scaling.x_scale * math.sqrt(least), longest), 0.0)
     noise = estimate_noise(objective.trial_value, x, fun, stride, least)
+    if noise > _ROUNDING * max(abs(fun), abs(scaling.first_fun)):
+        sizes = np.maximum(_sizes(x), _sizes(x - scaling.start))
+        again = partial(objective.fresh_value, x)
+        noise = max(noise, unrepeatable_noise(objective.trial_value, again, x, fun, sizes))
     root = math.sqrt(noise)
     # The last bit of x changes f by no more than the noise, or the noise would have shown it.
     x_scale = np.clip(scaling.x_scale, EPS * np.abs(x) / root, longest / root)

@@ -22,7 +22,9 @@ _MOST_LENGTH = 100.0  # up to this many times the largest size that the variable
 _MARGIN = 3.0  # From the estimated error of a column to a singular value that is believed.
 
 _GOOD = 1e-6  # A column whose relative error is below this needs no better step,
+_ROUGH = 1e-3  # one above this is worth a finer search,
 _USELESS = 0.3  # and one above this shows no slope.
+_SAME_COLUMN = 3e-3
 _BEHIND = 0.618  # Of the step ahead. Equal steps could span equally many stairs of a coarse r.
 _STRIDE = 30.0  # From one step that is tried to the next,
 _BLIND_STRIDE = 1e3  # and while r does not respond.
@@ -53,10 +55,10 @@ class Differences:
         self.largest = np.zeros(size)
         self.lengths = np.ones(size)
         self.is_blind = np.zeros(size, bool)  # The last check found no slope.
+        self.is_unsized = np.zeros(size, bool)  # It started at 0.
         self._noise = 0.0
 
-    def jacobian(self, point: Point, last: Linear | None) -> Linear:
-        self._choose_lengths(point, last)
+    def jacobian(self, point: Point, is_first: bool) -> Linear:
         columns = np.empty((point.x.size, point.residuals.size))
         steps = np.maximum(self.shares * self.lengths, _FINEST * np.abs(point.x))
         for j, step in enumerate(steps.tolist()):
@@ -67,21 +69,35 @@ class Differences:
         is_weak = signals <= min(_LEAST_SIGNAL, 0.01 / math.sqrt(self.precision)) * rounding
         self.is_blind &= is_weak
         is_odd = (is_weak & ~self.is_blind) | (norms == math.inf)
-        if last is None:
+        if is_first:
             is_odd |= signals > _MOST_SIGNAL * math.sqrt(self.precision / EPS) * point.size
         return self._with_checked(point, columns, np.flatnonzero(is_odd).tolist())
 
-    def checked_jacobian(self, point: Point, last: Linear | None) -> Linear:
+    def checked_jacobian(self, point: Point) -> Linear:
         """With every step fitted afresh to the noise and the curvature of r."""
-        self._choose_lengths(point, last)
         self.precision = EPS
         columns = np.empty((point.x.size, point.residuals.size))
         return self._with_checked(point, columns, range(point.x.size))
 
-    def spans(self, point: Point, guide: Linear) -> Array:
+    def size_zeros(self, first: Linear) -> None:
+        """A variable that starts at 0 has no size of its own, so it gets one from its effect."""
+        sizes = first.point.size / first.scales / _MOST_LENGTH
+        is_sized = ~self.is_unsized | (first.norms == 0) | ~np.isfinite(sizes)
+        self.largest = np.where(is_sized, self.largest, np.maximum(self.largest, sizes))
+
+    def is_far_off(self, point: Point, j: int, column: Array) -> bool:
+        """Whether no step bears a given column out. Too short a one may miss a term altogether."""
+        span = max(self.lengths[j], self.largest[j])
+        for step in (1e-6 * span, 1e-3 * span, 1e-6):
+            found = self._quotient(point, j, max(step, _FINEST * abs(point.x[j])))
+            if length(found.column - column) <= _SAME_COLUMN * length(column):
+                return False
+        return True
+
+    @property
+    def spans(self) -> Array:
         """How far each variable may be moved for a look."""
-        self._choose_lengths(point, guide)
-        return np.maximum(self.lengths, self.largest)
+        return np.maximum(self.lengths, np.where(self.is_unsized, _MOST_LENGTH, 1.0) * self.largest)
 
     def _with_checked(self, point: Point, columns: Array, places: Iterable[int]) -> Linear:
         self._noise = 0.0
@@ -92,12 +108,13 @@ class Differences:
             self.precision = max(self.precision, self._noise / linear.terms)
         return linear
 
-    def _choose_lengths(self, point: Point, last: Linear | None) -> None:
-        """|x| alone is too short for a variable that happens to pass near zero."""
+    def move_to(self, point: Point, last: Linear | None) -> None:
+        """Choose the lengths. |x| alone is too short for a variable that passes near zero."""
         sizes = np.abs(point.x)
         self.largest = np.maximum(self.largest, sizes)
         if last is None:
-            self.largest[sizes <= _TINY] = 1 / _MOST_LENGTH
+            self.is_unsized = sizes <= _TINY
+            self.largest[self.is_unsized] = 1 / _MOST_LENGTH
         else:
             way = length(last.norms * (point.x - last.point.x))
             terms = max(point.size, length(last.norms * point.x), way)
@@ -136,6 +153,10 @@ class Differences:
 
     def _checked_column(self, point: Point, j: int) -> Array:
         best = self._best_quotient(point, j)
+        if _ROUGH < best.error <= _USELESS:
+            steps = best.step / math.sqrt(_STRIDE), best.step * math.sqrt(_STRIDE)
+            nearby = (self._quotient(point, j, step) for step in steps)
+            best = min(best, *nearby, key=lambda quotient: quotient.error)
         self.is_blind[j] = best.error > _USELESS
         if self.is_blind[j]:
             return np.zeros(point.residuals.size) if best.is_inside else best.column
@@ -175,7 +196,7 @@ class Differences:
                 break
             stride = _STRIDE if tried.bend else _BLIND_STRIDE
             step = tried.step * stride
-            if step > max(_WIDEST * self.lengths[j], _WIDEST):
+            if step > max(_WIDEST * self.lengths[j], _WIDEST) and best.error > _USELESS:
                 break
             tried = self._quotient(point, j, step)
             if tried.error < min(best.error, _USELESS):

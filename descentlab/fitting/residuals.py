@@ -104,18 +104,22 @@ class SumOfSquares(CompletedObjective):
 
     def adopt(self, linear: Linear) -> Array:
         """Make this the model at the iterate, and give its gradient."""
+        if not self.is_linearised:
+            self.differences.size_zeros(linear)
         self.linear, self.is_linearised = linear, True
         return 2 * self.weight * linear.slopes
 
     def _linearised(self, point: Point) -> Linear:
+        last = self.linear if self.is_linearised else None
+        if last is None or last.point is not point:
+            self.differences.move_to(point, last)
         if self.gradient_given:
             columns = self.given_columns(point.x)
             return Linear(point, columns, exact_error(columns.shape))
-        last = self.linear if self.is_linearised else None
         if self.surveys and last and (found := self.surveyed(point, last)):
             return found.linear
         self.surveys = False
-        return self.differences.jacobian(point, last)
+        return self.differences.jacobian(point, is_first=last is None)
 
     def noise(self, linear: Linear) -> float:
         """In r: the rounding of its terms, or more if more was measured."""
@@ -129,13 +133,13 @@ class SumOfSquares(CompletedObjective):
         """None if the survey could not measure J even roughly."""
         if self.count < point.x.size or not guide.norms.all():
             return None
-        ground = self.ground(point, guide, self.noise(guide))
+        ground = self.ground(point, self.noise(guide))
         self.survey = survey.by_differences(ground, point, guide)
         return self.survey
 
-    def ground(self, point: Point, guide: Linear, noise: float) -> Ground:
+    def ground(self, point: Point, noise: float) -> Ground:
         reach = survey.reach_for(point.size, noise, self.differences.precision)
-        return Ground(self.trial_point, noise, reach, self.differences.spans(point, guide))
+        return Ground(self.trial_point, noise, reach, self.differences.spans)
 
     def given_columns(self, x: Array) -> Array:
         if self.njev >= self.budget:
@@ -162,7 +166,11 @@ class SumOfSquares(CompletedObjective):
             point = self.known_point(x) or self.trial_point(x)
             return np.asarray(2 * self.weight * (self.trial_columns(x) @ point.residuals))
 
-        return wrap(self.trial_value, (), gradient if self.gradient_given else None, self.hess)
+        def value(x: Array) -> float:
+            self.kept = self.trial_point(x)
+            return self.cost(self.kept)
+
+        return wrap(value, (), gradient if self.gradient_given else None, self.hess)
 
     def _as_residuals(self, returned: Any, x: Array) -> Array:
         is_plain = type(returned) is np.ndarray and returned.dtype is _FLOAT64

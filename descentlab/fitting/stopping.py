@@ -11,7 +11,7 @@ from enum import Enum, auto
 import numpy as np
 
 from ..confirm import Confirmer, negligible_distance
-from ..core.endings import Cause, Ending, Finding, Stop
+from ..core.endings import Cause, Ending, Finding, Remedy, Stop
 from ..core.iterate import Iterate
 from ..core.line import Line
 from ..core.objective import Evaluated, OverBudget
@@ -19,6 +19,7 @@ from ..core.solver import Traits
 from ..core.step import Step, reject, take
 from ..core.verdict import expects_kind
 from ..core.vocabulary import Event, Kind, Status
+from ..wording import direction
 from .linear import Linear, lengths
 from .residuals import SumOfSquares
 from .state import Fitting
@@ -30,6 +31,8 @@ _MAX_IDLE = 2  # and this many in a row are stuck.
 _MAX_UNSTEADY = 3  # Arrivals at which J is still changing, before it is taken to be singular.
 _PATIENCE = 60  # Iterations before `confirm/` is asked why the fit goes on. It then doubles.
 _MAX_HAND_OVERS = 8  # After that many, `bfgs` finishes the run.
+_QUIETER, _NOISIER = 3.0, 100.0  # Than was assumed. Then the fit deserves another try.
+_CRAWL = 100  # Times n(n + 4) calls.
 _FAR_LOWER = 1e-6  # Of f: a fall from which the fit can go on by itself.
 _POLISHED = 1e-8  # Of ‖r‖: a last step that is not worth its call.
 _TRAIL = 500  # Iterates that are kept, to tell `confirm/` where to look.
@@ -76,6 +79,8 @@ class FitStopping:
         self.trail: deque[Evaluated] = deque(maxlen=_TRAIL)
         self.confirmer: Confirmer | None = None
         self.hand_overs = 0
+        self.halved: Evaluated | None = None  # Where the cost last fell to half,
+        self.calls_to_halve = 0  # and the calls until then.
         self.is_stuck = False
         self.arrival: Minimum | None = None  # The last step is on its way there.
         self.survey: Survey | None = None
@@ -91,6 +96,8 @@ class FitStopping:
         try:
             if self.arrival:
                 return self._confirmed(here, self.arrival, has_stepped=True)
+            if self._is_crawling(here):
+                return self._last_word(here)
             if self.confirmer and self._has_found_far_lower(here):
                 self._take_back(here)
             if self.confirmer:
@@ -143,16 +150,22 @@ class FitStopping:
             return False
         self.progress.checked_at = old.point.size
         differences, noise = objective.differences, objective.noise(old)
-        new = differences.checked_jacobian(old.point, old)
+        spans = differences.spans
+        new = differences.checked_jacobian(old.point)
         if not np.isfinite(new.norms).all():
             return False
         allowed = np.maximum(10 * differences.errors, TRUSTED / 10) * new.norms
         is_off = (lengths(old.columns - new.columns) > allowed) & ~differences.is_blind
-        if not (is_off.any() or objective.noise(old) > NEAR_NOISE * noise):
+        if objective.gradient_given:
+            suspects = np.flatnonzero(is_off & (differences.errors < TRUSTED)).tolist()
+            wrong = (j for j in suspects if differences.is_far_off(old.point, j, old.columns[j]))
+            self.wrong_column = next(wrong, None)
+            objective.gradient_given = self.wrong_column is None
+        is_mended = is_off.any() and not objective.gradient_given
+        has_grown = bool((differences.spans > 10 * spans).any())
+        is_as_noisy = 1 / _QUIETER < objective.noise(old) / noise < _NOISIER
+        if is_as_noisy and not (is_mended or has_grown):
             return False
-        if objective.gradient_given and is_off.any():
-            self.wrong_column = int(is_off.argmax())
-            objective.gradient_given = False
         self._revise(here, old if objective.gradient_given else new)
         here.state(Fitting).forget()
         return True
@@ -171,7 +184,7 @@ class FitStopping:
                 return ending
         found = objective.survey = judge.best_survey(old)
         objective.surveys = found is not None
-        if found is None or (objective.gradient_given and found.error > TRUSTED):
+        if found is None or found.error > TRUSTED:
             if ending := self._singular_root(here):
                 return ending
             if self._mends_jacobian(here):
@@ -194,8 +207,7 @@ class FitStopping:
         return self._last_step(here, minimum) or self._confirmed(here, minimum, has_stepped=False)
 
     def _singular_root(self, here: Iterate) -> Ending | None:
-        before = here.previous or here
-        ending = self.judge.singular_root(self.objective.linear, before.x, self.progress.size)
+        ending = self.judge.singular_root(self.objective.linear, self.trail)
         self.is_singular_root = ending is not None
         return ending
 
@@ -231,6 +243,33 @@ class FitStopping:
             self.patience *= 2
             self._take_back(here)
         return self._from_confirmer(here, outcome)
+
+    def _is_crawling(self, here: Iterate) -> bool:
+        """Whether the cost has not halved in more calls than SciPy allows a whole fit.
+
+        A caller who sets a budget has said how long to go on.
+        """
+        objective, size = self.objective, here.x.size
+        if self.halved is None or here.fun < self.halved.fun / 2:
+            self.halved, self.calls_to_halve = Evaluated(here.x, here.fun), objective.nfev
+        allowed = _CRAWL * size * (size + 4)
+        return objective.budget == math.inf and objective.nfev - self.calls_to_halve > allowed
+
+    def _last_word(self, here: Iterate) -> Ending:
+        """What `confirm/` makes of this point, or else an account of the crawl."""
+        outcome = None if self.confirmer else self._hand_over(here, is_stuck=True)
+        if self.confirmer and not isinstance(outcome, Ending):
+            outcome = self._from_confirmer(here, self.confirmer.last_word(here))
+        if isinstance(outcome, Ending):
+            return outcome
+        assert self.halved is not None
+        way = here.x - self.halved.x
+        facts = {
+            "calls": self.objective.nfev - self.calls_to_halve,
+            "share": 1 - here.fun / self.halved.fun,
+            "along": direction(way, np.abs(way) / self.objective.differences.spans),
+        }
+        return Ending(Cause.CRAWLING, facts, Remedy.CHECK_MINIMISER)
 
     def _has_found_far_lower(self, here: Iterate) -> bool:
         """Whether the last step was that of `confirm/` itself, as when it leaves a saddle."""

@@ -1,11 +1,13 @@
 """What a fit may claim from its own measurements. Where these show nothing, `confirm/` is asked."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from ..core.endings import Cause, Ending
+from ..core.objective import Evaluated
 from ..core.vocabulary import Array
 from ..wording import direction
 from . import survey
@@ -23,8 +25,8 @@ _STEADY = 0.003  # The most that J may change on the rest of the way.
 _CURVED = 0.01  # The least curvature that confirms, where JᵀJ has 1.
 _MAX_SURVEYS = 3  # At one point, each along the axes that the last one found.
 
-_SHARP_FALL = 100.0  # In ‖r‖, over the last iteration: the run has met a root, and no plateau.
-_SETTLED = 1e-3  # Of the way that a variable came. So has a run whose last step was shorter.
+_SHARP_FALL = 100.0  # The last fall of ‖r‖ by this factor shows a root, and no plateau, if it took
+_SETTLED = 1e-3  # one iteration, or this share of the way that each variable came.
 _STILL_FELT = 1e6  # Times the noise in r: what a variable's way must be worth, at its last slope.
 _SINGULAR = 1e-4  # Of J's largest singular value, if a survey has failed to find J regular.
 
@@ -78,7 +80,7 @@ class Judge:
         return max(tolerance, found.slope_error) if found and found.linear is linear else tolerance
 
     def ground(self, linear: Linear) -> Ground:
-        return self.objective.ground(linear.point, linear, self.noise(linear))
+        return self.objective.ground(linear.point, self.noise(linear))
 
     def is_zero(self, linear: Linear) -> bool:
         precision = self.objective.differences.precision
@@ -91,16 +93,19 @@ class Judge:
             return None
         return Minimum(found, Curvature(1.0), self.noise(linear))
 
-    def singular_root(self, linear: Linear, before: Array, size_before: float) -> Ending | None:
+    def singular_root(self, linear: Linear, trail: Sequence[Evaluated]) -> Ending | None:
         """r is zero, so no point is lower. But r also rounds to zero far out on a plateau.
 
-        `before` is the iterate before, and `size_before` its ‖r‖.
+        The `trail` of iterates ends at this one.
         """
         x, _, size = linear.point
         noise, way, values = self.noise(linear), np.abs(x - self.start), linear.factors.values
-        is_zero = size <= max(self.objective.root_size(noise), NEAR_NOISE * noise)
-        has_settled = bool((np.abs(x - before) <= _SETTLED * way).all())
-        has_arrived = has_settled or _SHARP_FALL * size <= size_before
+        zero = max(self.objective.root_size(noise), NEAR_NOISE * noise)
+        is_zero = size <= zero
+        high = self.objective.weight * (_SHARP_FALL * zero) * (_SHARP_FALL * zero)
+        earlier = [past for past in trail if past.fun > high] or [trail[0]]
+        has_settled = bool((np.abs(x - earlier[-1].x) <= _SETTLED * way).all())
+        has_arrived = has_settled or (len(trail) > 1 and earlier[-1] is trail[-2])
         is_felt = (linear.norms * way >= _STILL_FELT * noise) | (way == 0)
         is_singular = not linear.has_full_rank or values[-1] < _SINGULAR * values[0]
         if not (is_zero and has_arrived and is_felt.all() and is_singular):
@@ -111,9 +116,9 @@ class Judge:
         """None unless J has full rank, and can be believed at least roughly."""
         objective = self.objective
         if objective.gradient_given:
-            return (
-                survey.by_two_calls(self.ground(linear), linear) if linear.has_full_rank else None
-            )
+            if not linear.has_full_rank:
+                return None
+            return survey.by_two_calls(self.ground(linear), linear)
         best = objective.survey
         if best is None or best.linear is not linear:
             best = objective.surveyed(linear.point, linear)

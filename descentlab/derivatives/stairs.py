@@ -1,0 +1,62 @@
+"""Variables that f reads coarsely, as when it casts them to single precision.
+
+Along such a variable f is a staircase. A sample of the noise fits within one stair and misses it,
+and two differences over a few stairs may agree by chance.
+"""
+
+import math
+
+import numpy as np
+
+from ..core.objective import Objective
+from ..core.vocabulary import EPS, Array
+from .samples import value_or_nan, value_stencil
+from .scaling import Scaling
+
+_FOOTHOLD = 3e3  # Times the noise: the rise in f at which its slope is put to use.
+_FIRST_WIDTH = 1 / 200  # Of the way there. A smooth f would change by 15 times its noise.
+_GROWTH = 2.0
+_WIDEST = 1e-3  # Of |x|.
+_NARROWEST = 100 * EPS  # Narrower ones are the rounding of x itself, which is allowed for.
+_MAX_WIDTHS = 20
+_SCALE_STAIRS = 30.0  # In the step that measures the variable's scale afresh.
+
+
+def with_stairs(objective: Objective, scaling: Scaling, x: Array, fun: float) -> Scaling:
+    """With the noise that the stairs make, if there are any."""
+    height, x_scale = 0.0, scaling.x_scale.copy()
+    for i in np.flatnonzero(scaling.seen):
+        axis = np.eye(1, x.size, i)[0]
+        way = scaling.x_scale[i] * math.sqrt(_FOOTHOLD * scaling.noise)
+        width = _width(objective, x + way * axis, axis, _FIRST_WIDTH * way)
+        if width <= _NARROWEST * abs(x[i]):
+            continue
+        step = _SCALE_STAIRS * width
+        curvature = abs(value_stencil(objective, x, fun)(step * axis).curvature)
+        if 0 < curvature < math.inf:
+            x_scale[i] = step / math.sqrt(curvature)
+            height += curvature / _SCALE_STAIRS**2
+    if not height:
+        return scaling
+    return scaling.with_basis(None)._replace(
+        x_scale=x_scale,
+        stair_height=height,
+        noise=max(scaling.noise, height),
+        least_noise=max(scaling.least_noise, height),
+    )
+
+
+def _width(objective: Objective, x: Array, axis: Array, first: float) -> float:
+    """Of the stretch through x over which f is exactly the same, or 0 if that is not a stair."""
+    level, width = value_or_nan(objective, x), 0.0
+    for way in (axis, -axis):
+        step = first
+        for _ in range(_MAX_WIDTHS):
+            if value_or_nan(objective, x + step * way) != level:
+                break
+            step *= _GROWTH
+            if step > _WIDEST * abs(x.dot(axis)):
+                return 0.0
+        if step > first:
+            width += step / math.sqrt(_GROWTH)
+    return width
