@@ -18,6 +18,14 @@ def fixed(value: float, decimals: int = 3) -> str:
     return f"{value:z.{decimals}f}" if abs(value) < 1e6 else f"{value:.1e}"
 
 
+def estimate(value: float, error: float) -> str:
+    """With six digits, or up to twelve if it takes more to reach the second of its error."""
+    digits = 6
+    if value and 0 < error < math.inf:
+        digits = math.floor(math.log10(abs(value))) - math.floor(math.log10(error)) + 2
+    return f"{value:z.{min(max(digits, 6), 12)}g}"
+
+
 def as_fraction(value: float) -> Fraction | None:
     """The short decimal or fraction that the float stands for, if there is one."""
     if float(decimal := f"{value:.12g}") == value:

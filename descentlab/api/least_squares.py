@@ -191,11 +191,12 @@ def _as_fit(result: Result, stopping: FitStopping, voice: Voice, is_scatter_know
     objective = stopping.objective
     residuals, jacobian = _residuals_and_jacobian(objective, result.x)
     errors = _errors(result, stopping, is_scatter_known)
-    message = result.message
+    sentences = [result.message]
     if stopping.wrong_column is not None:
-        message = voice.adding(message, Finding.JACOBIAN_DISAGREES, column=stopping.wrong_column)
+        sentences.append(voice.sentence(Finding.JACOBIAN_DISAGREES, column=stopping.wrong_column))
     if errors.reason:
-        message = voice.adding(message, errors.reason, along=weakest_direction(objective.linear))
+        sentences.append(voice.sentence(errors.reason, along=weakest_direction(objective.linear)))
+    message = " ".join(sentences)
     return Fit(
         x=result.x,
         cost=result.fun,
@@ -229,11 +230,10 @@ def _errors(result: Result, stopping: FitStopping, is_scatter_known: bool) -> Er
     linear, survey = stopping.objective.linear, stopping.survey
     if survey and survey.error <= TRUSTED:
         return errors_of(linear, is_scatter_known)
-    if not result.confirmed:
-        is_undetermined = stopping.is_singular_root or not linear.has_full_rank
-        return Errors(
-            reason=Finding.UNDETERMINED if is_undetermined else Finding.NO_ERRORS_UNCONFIRMED
-        )
-    return Errors(
-        reason=Finding.NO_ERRORS_ROUGH if linear.has_full_rank else Finding.NO_ERRORS_SINGULAR
-    )
+    if result.confirmed:
+        reason = Finding.NO_ERRORS_ROUGH if linear.has_full_rank else Finding.NO_ERRORS_SINGULAR
+    elif stopping.is_singular_root or not linear.has_full_rank:
+        reason = Finding.UNDETERMINED
+    else:
+        reason = Finding.NO_ERRORS_UNCONFIRMED
+    return Errors(reason=reason)

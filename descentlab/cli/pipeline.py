@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 
+from ..api.estimates import with_estimates
 from ..api.plan import Extras
 from ..api.runner import Task, run_tasks
 from ..api.workers import as_finished, worker_pool
@@ -99,6 +100,7 @@ def run_grid(
 
     with worker_pool(jobs) as pool:
         records = [_as_planned(run, flags.iterations) for run in make_runs(tasks, flags, pool)]
+        records = list(map(with_estimates, records))
         longest = max(records, key=lambda run: run.result.nit)
         if k is not None and (cause := lacks_iteration(longest, k)):
             raise ValueError(f"--explain: {cause}")

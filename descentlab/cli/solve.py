@@ -16,6 +16,7 @@ from ..methods.linear_cg import LinearCG, require_quadratic
 from ..methods.table import find_method
 from ..one_line.options import METHODS as ONE_LINE_METHODS
 from ..views import plot_files, tables
+from ..views.estimates import estimate_tables
 from ..views.layout import paragraph
 from ..views.rates import earned_decimals
 from . import arguments, console, formulas
@@ -31,6 +32,8 @@ EXAMPLES = (
     'solve "x^2 + 2y^2" --x0 2,1 --method cg-fr+armijo --set c1=0.25 --explain 0',
     'solve "0.5 x^T Q x - b^T x" --let Q="[2 1; 1 3]" --let b=1,0 --x0 0,0',
     'solve "x^4 - 4xy + y^4" --x0 1,2 --x0 -1,0 --method damped',
+    'solve "sum((y - a e^(b t))^2)" --let t=0,1,2,3 --let y=2,1.1,0.7,0.3 --x0 1,0 '
+    "--method least-squares",
     'solve "max 4x - x^2" --x0 0',
     'solve "f(v, u) = (u - 1)^2 + cosh v" --x0 "[2 3]" --json',
 )
@@ -65,7 +68,8 @@ def run(flags: Namespace) -> int:
         details = tables.detail_table(
             title, records, width, partial(earned_decimals, tol=flags.tol)
         )
-        return [details, *(paragraph(notice, width) for notice in notices)]
+        paragraphs = [paragraph(notice, width) for notice in notices]
+        return [details, *estimate_tables(records, width), *paragraphs]
 
     heading = _derivation(formula, console.width())
     cases = [(None, formula.starting_at(start)) for start in starts]

@@ -8,7 +8,7 @@ import numpy as np
 from ..core.endings import Cause, Ending, Finding, Remedy
 from ..core.iterate import Iterate
 from ..core.vocabulary import Array
-from ..derivatives.hessian import HessianEstimate
+from ..derivatives.hessian import ROUGH, HessianEstimate
 from ..derivatives.noise import pattern
 from ..derivatives.samples import value_stencil
 from .tolerances import tolerances_at
@@ -34,8 +34,11 @@ def wrong_gradient(here: Iterate, hessian: HessianEstimate) -> Ending | None:
         change = objective.trial_gradient(here.x + step) - objective.trial_gradient(here.x - step)
         return float(change.dot(step)) / 2
 
-    far = stencil(_FURTHER * step).curvature
-    ratio, again = np.divide([by_gradient(step), by_gradient(_FURTHER * step)], [near, far])
+    given = np.array([by_gradient(step), by_gradient(_FURTHER * step)])
+    # In a thin valley that curves, a quartic term rules both steps, and counts double in g.
+    if not (np.abs(given / [target, _FURTHER**2 * target] - 1) < ROUGH).all():
+        return None
+    ratio, again = given / [near, stencil(_FURTHER * step).curvature]
     if not (
         abs(ratio - 1) > _DISAGREES and abs(again - ratio) < _SAME * min(abs(ratio - 1), abs(ratio))
     ):

@@ -268,7 +268,7 @@ class MeasuredDistance:
         return outcome
 
     def _is_over_price(self, here: Iterate) -> bool:
-        """Down a plateau or in noise, each look finds a slightly lower f, and costs as much again."""
+        """Down a plateau or in noise, each look gains a little, and costs as much again."""
         size = here.x.size
         return self.objective.nfev - self.milestone.calls > PRICE * size + 4 * size * size
 

@@ -171,7 +171,7 @@ class Finding(Enum):
     HESSIAN_DISAGREES = ". But the given Hessian disagrees with f"
     TOO_LARGE = ". Above {limit} variables the curvature is not measured, so it is unconfirmed"
     JACOBIAN_DISAGREES = (
-        ". jac disagrees with fun in column {column}, so differences took its place"
+        ". But jac disagrees with fun in column {column}, so differences took its place"
     )
     UNDETERMINED = (
         ". The data do not determine x along {along}, where r has no slope, so there are no "
@@ -262,9 +262,9 @@ class Voice(NamedTuple):
         wrong_way = ending.cause in _SUGGESTS_A_MAXIMUM or ending.kind == Kind.MAXIMUM
         return f"{message} {WRITE_MAX}" if self.offers_max and wrong_way else message
 
-    def adding(self, message: str, finding: Finding, **facts: Any) -> str:
-        """A finished message, with a sentence on what was found after the run."""
-        return f"{message.removesuffix('.')}{finding.value.format_map(facts)}."
+    def sentence(self, finding: Finding, **facts: Any) -> str:
+        """For what was found after the run had ended."""
+        return f"{finding.value.removeprefix('. ').format_map(facts)}."
 
     def words(self, ending: Ending) -> str:
         fields = {word: forms[self.maximises] for word, forms in WORDS.items()}

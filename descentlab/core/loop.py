@@ -76,7 +76,7 @@ class Run:
         return result
 
     def _accounted(self, ending: Ending, voice: Voice) -> Ending:
-        """With what the calls of f have shown: a lower point, a −∞, exceptions that stood for NaN."""
+        """With what the calls have shown: a lower point, a −∞, exceptions that stood for NaN."""
         objective = self.objective
         if ending.cause is Cause.BUDGET and self._move_to_lowest(may_evaluate=True):
             ending = ending._replace(findings=(*ending.findings, Finding.BEST_TRIAL))

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,6 +26,13 @@ class _AtLowest(Result):
         return "lowest minimum"
 
 
+class Estimates(NamedTuple):
+    """What a fit to data adds to its run."""
+
+    standard_errors: Array | None = None
+    reason: str = ""  # Why a confirmed minimum has none.
+
+
 @dataclass(frozen=True, eq=False)
 class Record:
     """One finished run."""
@@ -36,6 +44,7 @@ class Record:
     case: int | None = None
     family: str = ""  # The method's name, without the constants and the start that `method` adds.
     variation: str = ""  # Those constants, such as ", c1=0.1".
+    estimates: Estimates | None = None  # If f is one sum of squares over data.
 
     def called(self, name: str) -> "Record":
         """With another name for its method."""

@@ -25,7 +25,7 @@ _SCALE_STAIRS = 30.0  # In the step that measures the variable's scale afresh.
 def with_stairs(objective: Objective, scaling: Scaling, x: Array, fun: float) -> Scaling:
     """With the noise that the stairs make, if there are any."""
     height, x_scale = 0.0, scaling.x_scale.copy()
-    for i in np.flatnonzero(scaling.seen):
+    for i in np.flatnonzero(scaling.seen).tolist():
         axis = np.eye(1, x.size, i)[0]
         way = scaling.x_scale[i] * math.sqrt(_FOOTHOLD * scaling.noise)
         width = _width(objective, x + way * axis, axis, _FIRST_WIDTH * way)

@@ -9,6 +9,9 @@ from ..core.problem import Squares
 from ..core.vocabulary import Array
 from .linear import Linear, Point, exact_error, length
 
+_NEAR = 0.05  # Of ‖r‖: what Gauss-Newton may still remove,
+_SHORT = 1e-4  # unless its step is this share of x, as with exact data.
+
 
 class Errors(NamedTuple):
     covariance: Array | None = None
@@ -28,9 +31,12 @@ def errors_of(linear: Linear, is_scatter_known: bool = False) -> Errors:
     return Errors(axes.T @ axes, scatter * linear.spreads)
 
 
-def exact_linear(squares: Squares, x: Array) -> Linear:
-    """The model at x, outside any run, for residuals whose Jacobian is exact."""
+def errors_at(squares: Squares, x: Array) -> tuple[Linear, Errors]:
+    """At a minimum that any method has confirmed, for residuals whose Jacobian is exact."""
     assert squares.jacobian is not None
-    residuals = squares.residuals(x)
-    columns = np.asarray(squares.jacobian(x)).T
-    return Linear(Point(x, residuals, length(residuals)), columns, exact_error(columns.shape))
+    residuals, columns = squares.residuals(x), np.asarray(squares.jacobian(x)).T
+    linear = Linear(Point(x, residuals, length(residuals)), columns, exact_error(columns.shape))
+    step = (linear.removable @ linear.axes) * linear.norms
+    # Where J is singular at the minimum, Gauss-Newton's step stays long however near x is.
+    is_near = linear.distance <= _NEAR * linear.point.size or length(step) <= _SHORT * linear.terms
+    return linear, errors_of(linear) if is_near else Errors(reason=Finding.NO_ERRORS_ROUGH)

@@ -1,19 +1,17 @@
 """What `least_squares` returns."""
 
-import math
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from ..core.vocabulary import Array, Result, Status, Trace
-from ..wording import counted
+from ..wording import counted, estimate
 
 # SciPy's `status` is a number, which is positive for a success.
 _STATUS_CODES = {Status.ITERATION_LIMIT: 0, Status.STOPPED: -2}
 _OTHER_FAILURE = -1
 _MAX_SHOWN = 30  # Estimates.
-_MAX_DIGITS = 12
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -93,22 +91,12 @@ class Fit:
         ]
         lines.append(f"  {self.message}")
         for k, value in enumerate(self.x[:_MAX_SHOWN]):
-            shown = f"{value:z.8g}" if errors is None else with_error(value, errors[k])
+            shown = f"{value:z.8g}"
+            if errors is not None:
+                shown = f"{estimate(value, errors[k])} +/- {errors[k]:.4g}"
             lines.append(f"  x[{k}] = {shown}")
         if self.x.size > _MAX_SHOWN:
             lines.append(f"  and {self.x.size - _MAX_SHOWN:,} more")
         lines.append(f"  cost = {self.cost:.10g}, from {counted(self.fun.size, 'residual')}")
         lines.append(f"  nit = {self.nit}, nfev = {self.nfev}, njev = {self.njev}")
         return "\n".join(lines)
-
-
-def estimate_text(value: float, error: float) -> str:
-    """With six digits, or as many as reach the error's second."""
-    digits = 6
-    if value and 0 < error < math.inf:
-        digits = math.floor(math.log10(abs(value))) - math.floor(math.log10(error)) + 2
-    return f"{value:z.{min(max(digits, 6), _MAX_DIGITS)}g}"
-
-
-def with_error(value: float, error: float) -> str:
-    return f"{estimate_text(value, error)} +/- {error:.3g}"

@@ -16,6 +16,7 @@ differentiating/  exact derivatives
 evaluating/       the generated code, and its fallback in high precision
 tree.py           the tree, and how it reads back
 rows.py           folded sums over data
+squares.py        the residuals of a formula that is written as a sum of squares
 constants.py      the value of a tree that has no variable
 exact.py          numbers as they were meant, such as 1/3
 for_proofs.py     what `analyse` reads beside the formula
@@ -27,12 +28,13 @@ import warnings
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
-from typing import Any, NoReturn
+from functools import cache
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from numpy.typing import ArrayLike
 
 from ..core.batch import Batch
-from ..core.problem import ExactFunctions, Problem
+from ..core.problem import ExactFunctions, Problem, Squares
 from ..core.vocabulary import as_start
 from ..extras import import_extra
 from .limits import MAX_VARIABLES, FormulaError, FormulaWarning
@@ -41,8 +43,12 @@ from .read import constant as read_number
 from .reading.arrays import vector
 from .reading.inequalities import Inequality
 from .rows import has_totals
+from .squares import as_squares
 from .tree import Node
 from .vocabulary import internal_name
+
+if TYPE_CHECKING:
+    from .differentiating.residuals import ResidualCalculus
 
 __all__ = [
     "MAX_VARIABLES",
@@ -76,6 +82,22 @@ class Formula(Problem):
 
     def batch(self) -> Batch | None:
         return self.compile_batch()
+
+    def squares(self) -> Squares:
+        written = as_squares(self.reading.tree, self.maximise)
+
+        @cache  # Until a run needs them, it is enough to know that there are residuals.
+        def calculus() -> "ResidualCalculus":
+            from .differentiating.residuals import ResidualCalculus
+
+            return ResidualCalculus(written.residuals, self.variables)
+
+        return Squares(
+            residuals=lambda x: calculus().values(x),
+            jacobian=lambda x: calculus().jacobian(x),
+            weight=written.weight,
+            is_over_data=written.is_over_data,
+        )
 
     def exact(self) -> ExactFunctions | None:
         from .evaluating.rational import compile_exact

@@ -1,6 +1,7 @@
 """Tables, worked steps, plots and JSON. They only read what the runs recorded.
 
 tables.py       the tables of runs
+estimates.py    a fit's estimates, with their standard errors
 outcomes.py     why runs missed
 steps.py        the table of a run's iterations
 explanation.py  one iteration, worked out

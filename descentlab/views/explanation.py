@@ -129,7 +129,7 @@ class Explanation:
         if working.outcome:
             return self._lines(heading, working.outcome, (working.exact or working).outcome)
         attempts = list(working.attempts.values())
-        if len(attempts) == 1 and not attempts[0].tests:
+        if len(attempts) <= 1 and not any(attempt.tests for attempt in attempts):
             return heading
         start = quantity(for_f(Signed(working.fun), maximises), 8)
         lines = [heading, f"  phi(t) = f(x + t d), so phi(0) = {start}"]

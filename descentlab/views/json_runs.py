@@ -28,6 +28,8 @@ def _fields(run: Record, steps: bool, explain: int | None) -> dict[str, Any]:
         "grad_norm": result.grad_norm,
         **{name: getattr(result, name) for name in _PLAIN},
     }
+    if run.estimates:
+        fields["standard_errors"] = run.estimates.standard_errors
     if steps:
         fields["steps"] = StepTable(run).rows
     if explain is not None:

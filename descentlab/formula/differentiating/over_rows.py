@@ -50,12 +50,13 @@ class _Point(NamedTuple):
     arguments: list[list[Any]]  # Of each total's term.
 
 
-class _Quantities:
+class Quantities:
     """The variables, and after them the totals, inner ones first."""
 
     def __init__(self, variables: Sequence[str]) -> None:
         self.names = list(variables)
-        self.totals: list[_Total] = []
+        self.totals: list[Total] = []
+        self._size = len(variables)
         self._known: dict[Node, str] = {}
 
     def lifted(self, node: Node) -> Node:
@@ -66,10 +67,34 @@ class _Quantities:
             return number(_finite_values(node, node.column), node.column)
         if node not in self._known:
             term = self.lifted(node.children[0])
-            self.totals.append(_Total(term, rows.row_count(node), self.names))
+            self.totals.append(Total(term, rows.row_count(node), self.names))
             self._known[node] = f"total {len(self.totals)}"
             self.names.append(self._known[node])
         return Node("variable", node.column, self._known[node])
+
+    def at(self, x: ArrayLike) -> _Point:
+        x = np.asarray(x, float).ravel()
+        if x.size != self._size:
+            names = ", ".join(self.names[: self._size])
+            raise ValueError(f"x has {x.size} numbers, but the variables are {names}")
+        point = _Point(x.tobytes(), np.concatenate([x, np.zeros(len(self.totals))]), [])
+        with np.errstate(all="ignore"):
+            for k, total in enumerate(self.totals, x.size):
+                point.arguments.append(total.values_at(point.quantities))
+                point.quantities[k] = total.value(point.arguments[-1])
+        return point
+
+    def slopes(self, point: _Point) -> list[Array]:
+        """Each total's gradient, by the quantities."""
+        pairs = zip(self.totals, point.arguments, strict=True)
+        return [total.gradient(arguments, len(self.names)) for total, arguments in pairs]
+
+    def jacobian(self, point: _Point) -> Array:
+        """Of the quantities, by the variables."""
+        jacobian = np.eye(len(self.names), self._size)
+        for k, slopes in enumerate(self.slopes(point), self._size):
+            jacobian[k] = slopes @ jacobian
+        return jacobian
 
 
 def _finite_values(data: Node, column: int) -> Any:
@@ -79,7 +104,7 @@ def _finite_values(data: Node, column: int) -> Any:
     return values
 
 
-class _Total:
+class Total:
     def __init__(self, term: Node, count: int, names: Sequence[str]) -> None:
         self._count = count
         self._names = list(names)
@@ -162,8 +187,20 @@ class _Total:
                 values.append(matrix @ quantities[places])
         return [*values, *self._columns.values()]
 
+    def terms(self, values: Sequence[Any]) -> Array:
+        return self._terms(values)[0]
+
     def value(self, values: Sequence[Any]) -> float:
-        return float(self._terms(values)[0].sum())
+        return float(self.terms(values).sum())
+
+    def jacobian(self, values: Sequence[Any], size: int) -> Array:
+        """Of the terms, by the quantities."""
+        columns = np.zeros((size, self._count))
+        slopes = self._slopes(values)
+        for (matrix, places), slope in zip(self._inputs.values(), slopes, strict=True):
+            for place, column in zip(places, matrix.T, strict=True):
+                columns[place] += column * slope
+        return columns.T
 
     def gradient(self, values: Sequence[Any], size: int) -> Array:
         """By the quantities, of which there are `size`."""
@@ -200,58 +237,44 @@ class CalculusOverRows:
     def __init__(self, root: Node, variables: tuple[str, ...]) -> None:
         self._root = root
         self._variables = variables
-        quantities = _Quantities(variables)
+        self._quantities = quantities = Quantities(variables)
         self._outer = Calculus(quantities.lifted(root), tuple(quantities.names))
-        self._totals = quantities.totals
         self._last = _Point(b"", np.zeros(0), [])  # The gradient usually follows f at one point.
 
     def __reduce__(self) -> tuple[Any, ...]:
         return CalculusOverRows, (self._root, self._variables)
 
     def _at(self, x: ArrayLike) -> _Point:
-        x = np.asarray(x, float).ravel()
-        if x.size != len(self._variables):
-            names = ", ".join(self._variables)
-            raise ValueError(f"x has {x.size} numbers, but the variables are {names}")
-        last = self._last  # Another thread may replace it.
-        if x.tobytes() == last.key:
-            return last
-        point = _Point(x.tobytes(), np.concatenate([x, np.zeros(len(self._totals))]), [])
-        with np.errstate(all="ignore"):
-            for k, total in enumerate(self._totals, x.size):
-                point.arguments.append(total.values_at(point.quantities))
-                point.quantities[k] = total.value(point.arguments[-1])
-        self._last = point
+        point = self._last  # Another thread may replace it.
+        if np.asarray(x, float).tobytes() != point.key or not point.key:
+            self._last = point = self._quantities.at(x)
         return point
 
     def value(self, x: ArrayLike) -> float:
         return self._outer.value(self._at(x).quantities)
 
-    def _backwards(self, point: _Point) -> tuple[Array, list[Array]]:
-        """The derivative of f by each quantity, through the later ones too; and the totals'."""
+    def _backwards(self, point: _Point) -> Array:
+        """The derivative of f by each quantity, through the later ones too."""
         size = len(self._variables)
         weights = self._outer.gradient(point.quantities)
         with np.errstate(all="ignore"):
-            pairs = zip(self._totals, point.arguments, strict=True)
-            slopes = [total.gradient(arguments, weights.size) for total, arguments in pairs]
+            slopes = self._quantities.slopes(point)
             for k in reversed(range(len(slopes))):
                 weights += weights[size + k] * slopes[k]
-        return weights, slopes
+        return weights
 
     def gradient(self, x: ArrayLike) -> Array:
-        weights, _ = self._backwards(self._at(x))
-        return weights[: len(self._variables)]
+        return self._backwards(self._at(x))[: len(self._variables)]
 
     def hessian(self, x: ArrayLike) -> Array:
         size = len(self._variables)
         point = self._at(x)
-        weights, slopes = self._backwards(point)
-        jacobian = np.eye(weights.size, size)  # Of the quantities, by the variables.
+        weights = self._backwards(point)
         second = self._outer.hessian(point.quantities)
         with np.errstate(all="ignore"):
-            for k, total in enumerate(self._totals):
-                jacobian[size + k] = slopes[k] @ jacobian
+            for k, total in enumerate(self._quantities.totals):
                 second += weights[size + k] * total.hessian(point.arguments[k], weights.size)
+            jacobian = self._quantities.jacobian(point)
             hessian = jacobian.T @ second @ jacobian
             return np.asarray(hessian / 2 + hessian.T / 2)
 

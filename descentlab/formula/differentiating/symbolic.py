@@ -7,6 +7,7 @@ derivatives and nothing else, and only whole powers are left to SymPy's arithmet
 
 import math
 from collections import defaultdict
+from collections.abc import Callable
 from fractions import Fraction
 from functools import cache
 from typing import Any
@@ -163,6 +164,18 @@ def _within_limits(expression: Expr, node: Node) -> Expr:
 
 def derivatives(expression: Expr, variables: list[Expr]) -> tuple[list[Expr], dict[Any, Expr]]:
     """The gradient, and the Hessian's upper triangle by (row, column), without its zeros."""
+    partials = differentiator(variables)
+    first = partials(expression)
+    slopes = [first.get(i, sympy.Integer(0)) for i in range(len(variables))]
+    hessian = {}
+    for i, slope in enumerate(slopes):
+        for j, entry in sorted(partials(slope).items()):
+            if j >= i:
+                hessian[i, j] = entry
+    return slopes, hessian
+
+
+def differentiator(variables: list[Expr]) -> Callable[[Expr], dict[int, Expr]]:
     positions = {variable: k for k, variable in enumerate(variables)}
 
     @cache
@@ -178,14 +191,7 @@ def derivatives(expression: Expr, variables: list[Expr]) -> tuple[list[Expr], di
                     terms[position].append(sympy.Mul(*outer, derivative))
         return {position: sympy.Add(*parts) for position, parts in terms.items()}
 
-    first = partials(expression)
-    gradient = [first.get(i, sympy.Integer(0)) for i in range(len(variables))]
-    hessian = {}
-    for i, slope in enumerate(gradient):
-        for j, entry in sorted(partials(slope).items()):
-            if j >= i:
-                hessian[i, j] = entry
-    return gradient, hessian
+    return partials
 
 
 def _outer_factors(part: Expr, k: int) -> tuple[Expr, ...]:

@@ -55,6 +55,8 @@ class LeastSquares(Method):
             known.scales = known.model(before).scales * np.where(is_lost, _HELD_BACK, 1.0)
             known.radius = chosen.damped.length
             objective.adopt(before)
+        if here.working:
+            here.working.search = unit_step.describe()
         if chosen.damped.shift:
             here.note(Event.SHIFTED)
         return step

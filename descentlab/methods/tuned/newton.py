@@ -13,6 +13,7 @@ from .cholesky import Solver, positive_definite_solver
 from .rule import Learning, TunedRule, first_length
 
 FIRST_TRUST = 8.0  # A first Newton step much longer than the scales suggest has yet to earn it.
+_DIFFERENCE_ERROR = 1e-8  # Of the diagonal of a Hessian that is differenced in measured scales.
 
 
 class _Last(NamedTuple):
@@ -36,6 +37,9 @@ class SaddleFreeNewton(TunedRule):
     def direction(self, here: Iterate, known: Learning) -> Array:
         g, last = known.g, known.model
         hess = here.hess if known.metric is None else known.metric.hessian(here.hess)
+        if known.metric is not None and not here.hessian_given:
+            # Along a line of minima, the error of the differences would set the length of the step.
+            hess = hess + np.diag(_DIFFERENCE_ERROR * np.abs(hess.diagonal()))
         radius = trusted_length(here, known, last and last.radius)
         known.model = _Last(radius, hess)
         restarted = last is None and known.s is not None
