@@ -1,4 +1,4 @@
-"""The time and memory of `least_squares`, beside SciPy's `trf` and `lm`, all from residuals alone."""
+"""The time and memory of `least_squares`, beside SciPy's `trf` and `lm`, without `jac`."""
 
 import argparse
 import statistics
@@ -10,19 +10,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import scipy.optimize
 
 from algos import Array, Function
-from descentlab import least_squares
 
+from .least_squares import SIDES
 from .measure import interleaved, print_machine, print_table
 from .nist_models import load
 
-SIDES: dict[str, Callable[..., Any]] = {
-    "ours": least_squares,
-    "trf": partial(scipy.optimize.least_squares, method="trf"),
-    "lm": partial(scipy.optimize.least_squares, method="lm"),
-}
 Problem = tuple[Function, Array]
 
 

@@ -68,6 +68,7 @@ class Regression(NamedTuple):
     starts: tuple[Array, Array]
     certified: Array
     sum_of_squares: float
+    certified_errors: Array
 
     def residuals(self, b: Any) -> Any:
         return MODELS[self.name](b, self.x) - self.y
@@ -87,6 +88,11 @@ class Regression(NamedTuple):
             return True
         relabelled = np.allclose(np.sort(abs(b)), np.sort(abs(self.certified)), rtol=1e-4, atol=0)
         return bool(relabelled and np.isclose(self.fun(b), self.sum_of_squares, 1e-6, 1e-20))
+
+    def has_errors(self, b: Array, errors: Array) -> bool:
+        """Within 1% of the certified ones, for a right b whose terms may be relabelled."""
+        certified = self.certified_errors[np.argsort(abs(self.certified))]
+        return bool(np.allclose(errors[np.argsort(abs(b))], certified, rtol=0.01, atol=0))
 
     def is_local_minimum(self, b: Array) -> bool:
         """By Newton's step and the Hessian, from the exact gradient, each relative to b."""
@@ -109,4 +115,4 @@ def _read(name: str, text: str) -> Regression:
     y, *x = np.loadtxt(text.splitlines()[_FIRST_DATA_LINE - 1 :]).T
     total = float(re.findall(r"Residual Sum of Squares: *(\S+)", text)[0])
     y = np.log(y) if name == "Nelson" else y
-    return Regression(name, np.squeeze(x), y, (table[0], table[1]), table[2], total)
+    return Regression(name, np.squeeze(x), y, (table[0], table[1]), table[2], total, table[3])

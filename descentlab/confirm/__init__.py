@@ -16,6 +16,8 @@ scan.py        which look each doubtful direction gets, and the failure that it 
 profile.py     samples f along one ray, following the valley's floor
 sides.py       reads those samples, without calling f
 retreat.py     notices a run that has gone on into the rounding of f
+gradient.py    holds a given gradient against f, at a confirmed minimum
+history.py     what a fit knows, when it asks for a verdict
 large.py       the rule for problems too large for a Hessian
 tolerances.py  the thresholds that decide an outcome
 """

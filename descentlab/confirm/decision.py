@@ -131,13 +131,22 @@ def _in_noise(measured: Measurement, hessian: HessianEstimate) -> Restart | Endi
             return Restart(step)
     if (left := hessian.stiff_decrement) > tolerances.significant:
         return Ending(Cause.NO_PROGRESS, {"gain": left / 2, **facts}, Remedy.LESS_NOISE)
-    room = max(scaling.total_decrease(here.fun), hessian.target)
-    if stiff.sum() < here.x.size and room < ROOM * tolerances.noise:
+    if stiff.sum() < here.x.size and not _has_room(measured, hessian):
         return Ending(Cause.NOISE_HIDES_SHAPE, facts, Remedy.LESS_NOISE)
     ending = Ending(
         Cause.STATIONARY, {"grad_norm": here.grad_norm}, Remedy.LESS_NOISE, success=True
     )
     return ending.noting(Finding.ROUGH_CURVATURE, **facts)  # A parabola may pass for flat.
+
+
+def _has_room(measured: Measurement, hessian: HessianEstimate) -> bool:
+    """Whether f varies by so much more than its noise that "level" says something."""
+    here, scaling, tolerances, _ = measured
+    room = ROOM * tolerances.noise
+    stencil = value_stencil(here.setting.objective, here.x, here.fun)
+    steps = hessian.basis[:, hessian.stiff].T * math.sqrt(4 * room)
+    has_fallen = scaling.total_decrease(here.fun) > room
+    return has_fallen or any(stencil(step).curvature > 2 * room for step in steps[:1])
 
 
 def _steps_to_parabolas(measured: Measurement, hessian: HessianEstimate) -> Iterator[Array]:

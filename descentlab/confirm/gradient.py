@@ -14,6 +14,7 @@ from ..derivatives.samples import value_stencil
 from .tolerances import tolerances_at
 
 _OVER_NOISE = 1e5  # The second difference of f over the step that is compared.
+_FELT = 1e-14  # The least that it may be, of f or of its decrease.
 _FURTHER = 10.0  # A second step is this much longer. Neither noise nor shape is the same over both.
 _DISAGREES = 0.003  # A share of the curvature.
 _SAME = 0.25  # Of the disagreement, and of the ratio itself, over the two steps.
@@ -22,7 +23,9 @@ _SAME = 0.25  # Of the disagreement, and of the ratio itself, over the two steps
 def wrong_gradient(here: Iterate, hessian: HessianEstimate) -> Ending | None:
     """The ending, if f curves otherwise than its gradient says. It takes two calls if not."""
     objective, scaling = here.setting.objective, hessian.scaling
-    target = max(_OVER_NOISE * scaling.noise, 100 * scaling.least_curvature(here.x))
+    if not (size := max(abs(here.fun), scaling.total_decrease(here.fun))):
+        return None  # Nothing says how long a step must be for f to feel all its terms.
+    target = max(_OVER_NOISE * scaling.noise, 100 * scaling.least_curvature(here.x), _FELT * size)
     weights = pattern(here.x.size)
     step = hessian.basis @ weights * math.sqrt(target / weights.dot(weights))
     stencil = value_stencil(objective, here.x, here.fun)

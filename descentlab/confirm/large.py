@@ -6,14 +6,12 @@ curvature.
 """
 
 import math
-from collections.abc import Iterable
 
 import numpy as np
 
 from ..core.endings import Cause, Ending, Finding, Remedy, Stop
 from ..core.iterate import Iterate, Metric
 from ..core.line import Line
-from ..core.objective import Evaluated
 from ..core.solver import Traits
 from ..core.step import Step, take
 from ..core.verdict import judged
@@ -21,6 +19,7 @@ from ..core.vocabulary import EPS, TOL, Array, Event, Kind, Status, norm
 from ..derivatives.noise import estimate_noise
 from ..derivatives.scaling import Scaling
 from ..derivatives.supplied import CompletedObjective
+from .history import History
 from .scan import Ray, describe, scan_rays
 from .tolerances import (
     MAX_RESTARTS,
@@ -55,11 +54,8 @@ class EstimatedDistance:
         if (scaling := self.objective.scaling) and scaling.seen.all():  # Differences measured it.
             first.setting.metric = Metric(scaling.x_scale)
 
-    def take_over(
-        self, first: Iterate, trail: Iterable[Evaluated], here: Iterate
-    ) -> Ending | Step | None:
-        """Judge a run that another rule has watched so far."""
-        self.begin(first)
+    def take_over(self, here: Iterate, history: History) -> Ending | Step | None:
+        self.begin(history.first)
         return self.check(here)
 
     def last_word(self, here: Iterate) -> Ending | None:

@@ -6,7 +6,6 @@ f curves equally in every direction.
 
 import math
 from collections import deque
-from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -26,6 +25,7 @@ from ..derivatives.scaling import Scaling, fit_afresh, remeasured, with_coarse_n
 from ..derivatives.supplied import CompletedObjective
 from .decision import Measurement, Refine, Restart, Resume, decide, is_doubtful_end, measure
 from .gradient import wrong_gradient
+from .history import History
 from .refinement import Refinement
 from .retreat import has_grown, retreat, steady_fall
 from .scan import describe
@@ -55,8 +55,7 @@ _UNFINISHED = (Cause.NO_PROGRESS, Cause.NO_CURVATURE, Cause.UNMEASURED)
 _MAX_FRUITLESS = 3  # Measurements in a row that find f no lower, and the minimum no nearer.
 _UNEXPLAINED = 1e4  # Times the noise. A search that fails to gain this much calls for a look
 _MAX_COARSE_LOOKS = 4  # for a coarser noise, this many times in a run.
-_IDLE_RESTARTS = 8  # Restarts with no fair fall in f, once they are over their price.
-_RESTARTS_IN_NOISE = 4  # In all, where f is noisy.
+_RESTARTS_IN_NOISE = 4  # There a scan finds a lower point by chance, again and again.
 _PATIENCE = {False: 20, True: 40}  # Iterations between Hessians, from values and from gradients.
 _TRAIL = 500  # Iterates that are kept, to say where to look.
 _STALE = 1e-3  # Of |f| where the scales were measured.
@@ -103,7 +102,6 @@ class Milestone(NamedTuple):
 
     fun: float
     calls: int
-    restarts: int
 
 
 # An `Ending` is the verdict on the point that the last step led to.
@@ -115,7 +113,7 @@ class MeasuredDistance:
         self.objective, self.traits = objective, traits
         self.phase: Phase = Unmeasured()
         self.restarts = self.coarse_looks = 0
-        self.milestone = Milestone(math.inf, 0, 0)
+        self.milestone = Milestone(math.inf, 0)
         self.trail: deque[Evaluated] = deque(maxlen=_TRAIL)
         self.quietest = math.inf  # The least noise that has been expected since a coarse look,
         self.quietest_ever = math.inf  # and before, as that look may itself be in the rounding.
@@ -125,13 +123,18 @@ class MeasuredDistance:
         if not self.objective.is_frugal(first.x.size):
             self._first_scales(first)
 
-    def take_over(
-        self, first: Iterate, trail: Iterable[Evaluated], here: Iterate
-    ) -> Ending | Step | None:
-        """Judge a run that another rule has watched so far."""
-        self.first = first
-        self.trail.extend(trail)
-        return self._measure(here, self._first_scales(here))
+    def take_over(self, here: Iterate, history: History) -> Ending | Step | None:
+        objective = self.objective
+        self.first = history.first
+        self.trail.extend(history.trail)
+        scaling = objective.scaling_at(here.x, here.fun)
+        least = max(scaling.least_noise, history.noise)
+        objective.scaling = scaling._replace(least_noise=least, noise=max(scaling.noise, least))
+        search = self._first_scales(here)
+        scaling = objective.scaling_at(here.x, here.fun)
+        first = np.where(history.x_scale < math.inf, history.x_scale, scaling.first_x_scale)
+        objective.scaling = scaling._replace(first_x_scale=first)
+        return self._measure(here, search)
 
     def last_word(self, here: Iterate) -> Ending | None:
         """The verdict on a run that will go no further, unless that is only "unfinished"."""
@@ -165,7 +168,7 @@ class MeasuredDistance:
             return ending
         self.trail.append(Evaluated(here.x, here.fun))
         if self.milestone.fun - here.fun > PROGRESS * min(abs(here.fun), self.first.fun - here.fun):
-            self.milestone = Milestone(here.fun, self.objective.nfev, self.restarts)
+            self.milestone = Milestone(here.fun, self.objective.nfev)
         phase = self.phase
         try:
             if isinstance(phase, Searching):
@@ -223,7 +226,7 @@ class MeasuredDistance:
         self.quietest = min(self.quietest, before.noise_at(here.fun))
         self.quietest_ever = min(self.quietest_ever, self.quietest)
         if hessian and (ending := steady_fall(here, scaling)):
-            return ending
+            return self._measure(here, Searching()) if self._finds_coarse_noise(here) else ending
         if back := retreat(here, self.trail, scaling, self.quietest_ever):
             return self._restart(here, back)
         search.record(measured)
@@ -243,13 +246,14 @@ class MeasuredDistance:
     def _act(self, measured: Measurement, search: Searching, stuck: bool) -> Ending | Step | None:
         here, scaling, _, _ = measured
         stuck = stuck or (self._is_over_price(here) and is_doubtful_end(measured))
+        most_restarts = _RESTARTS_IN_NOISE if is_noisy(here, scaling) else MAX_RESTARTS
         match decide(measured, stuck, self.trail):
             case Refine(hessian):
                 self.phase = Refining(Refinement(here, hessian), search)
                 outcome = self._refine(here, self.phase)
             case Resume():
                 outcome = None
-            case Restart() as restart if self._may_restart(here, scaling):
+            case Restart() as restart if self.restarts < most_restarts:
                 return self._restart(here, restart)
             case Restart(step):
                 facts = {"restarts": self.restarts, "along": describe(step, scaling)}
@@ -271,11 +275,6 @@ class MeasuredDistance:
         """Down a plateau or in noise, each look gains a little, and costs as much again."""
         size = here.x.size
         return self.objective.nfev - self.milestone.calls > PRICE * size + 4 * size * size
-
-    def _may_restart(self, here: Iterate, scaling: Scaling) -> bool:
-        if self._is_over_price(here) and self.restarts - self.milestone.restarts >= _IDLE_RESTARTS:
-            return False
-        return self.restarts < (_RESTARTS_IN_NOISE if is_noisy(here, scaling) else MAX_RESTARTS)
 
     def _is_in_noise(self, measured: Measurement) -> bool:
         """Whether the run has walked far into the rounding of f, which may hide a fall."""

@@ -102,6 +102,11 @@ class Cause(Enum):
         "f levels off along {along} for as far as it could be followed, so this is a plateau "
         "and no {minimum}",
     )
+    LOST_EFFECT = (
+        Status.STALLED,
+        "r has all but lost its slope along {along}, and f does not rise further on, so x seems to "
+        "lie on a plateau",
+    )
     CONSTANT = (
         Status.STALLED,
         "f shows no curvature at x, and no rise on both sides, so x is not shown to be a {minimum}",

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.vocabulary import EPS, Array
-from .linear import Linear, Point, length, lengths
+from .linear import Linear, Point, largest, least, length, lengths
 
 Evaluate = Callable[[Array], Point]
 
@@ -59,18 +59,27 @@ class Differences:
         self._noise = 0.0
 
     def jacobian(self, point: Point, is_first: bool) -> Linear:
-        columns = np.empty((point.x.size, point.residuals.size))
-        steps = np.maximum(self.shares * self.lengths, _FINEST * np.abs(point.x))
+        x = point.x
+        steps = (x + np.maximum(self.shares * self.lengths, _FINEST * np.abs(x))) - x
+        columns = np.empty((x.size, point.residuals.size))
         for j, step in enumerate(steps.tolist()):
-            self._fill(columns[j], point, j, step)
+            there, _ = self._moved(point, j, step)
+            if there.size == math.inf:
+                there, steps[j] = self._moved(point, j, -step)
+            np.subtract(there.residuals, point.residuals, out=columns[j])
+        columns /= steps[:, None]
         norms = lengths(columns)
-        signals = norms * steps
-        rounding = self.precision * max(point.size, length(norms * point.x))
-        is_weak = signals <= min(_LEAST_SIGNAL, 0.01 / math.sqrt(self.precision)) * rounding
-        self.is_blind &= is_weak
-        is_odd = (is_weak & ~self.is_blind) | (norms == math.inf)
-        if is_first:
-            is_odd |= signals > _MOST_SIGNAL * math.sqrt(self.precision / EPS) * point.size
+        signals = norms * np.abs(steps)
+        rounding = self.precision * max(point.size, length(norms * x))
+        weak = min(_LEAST_SIGNAL, 0.01 / math.sqrt(self.precision)) * rounding
+        strong = (
+            _MOST_SIGNAL * math.sqrt(self.precision / EPS) * point.size if is_first else math.inf
+        )
+        if weak < least(signals) and largest(signals) < strong:
+            self.is_blind[:] = False
+            return Linear(point, columns, self._error(), norms)
+        self.is_blind &= signals <= weak
+        is_odd = ~((weak < signals) & (signals < strong)) & ~self.is_blind
         return self._with_checked(point, columns, np.flatnonzero(is_odd).tolist())
 
     def checked_jacobian(self, point: Point) -> Linear:
@@ -81,6 +90,8 @@ class Differences:
 
     def size_zeros(self, first: Linear) -> None:
         """A variable that starts at 0 has no size of its own, so it gets one from its effect."""
+        if not np.count_nonzero(self.is_unsized):
+            return
         sizes = first.point.size / first.scales / _MOST_LENGTH
         is_sized = ~self.is_unsized | (first.norms == 0) | ~np.isfinite(sizes)
         self.largest = np.where(is_sized, self.largest, np.maximum(self.largest, sizes))
@@ -103,10 +114,13 @@ class Differences:
         self._noise = 0.0
         for j in places:
             columns[j] = self._checked_column(point, j)
-        linear = Linear(point, columns, min(_MARGIN * float(self.errors.min()), 1e-3))
+        linear = Linear(point, columns, self._error())
         if self._noise and linear.terms < math.inf:
             self.precision = max(self.precision, self._noise / linear.terms)
         return linear
+
+    def _error(self) -> float:
+        return min(_MARGIN * least(self.errors), _ROUGH)
 
     def move_to(self, point: Point, last: Linear | None) -> None:
         """Choose the lengths. |x| alone is too short for a variable that passes near zero."""
@@ -127,13 +141,6 @@ class Differences:
         x = point.x.copy()
         x[j] += step
         return self.evaluate(x), float(x[j] - point.x[j])
-
-    def _fill(self, column: Array, point: Point, j: int, step: float) -> None:
-        there, taken = self._moved(point, j, step)
-        if there.size == math.inf:
-            there, taken = self._moved(point, j, -step)
-        np.subtract(there.residuals, point.residuals, out=column)
-        column /= taken
 
     def _quotient(self, point: Point, j: int, step: float) -> Quotient:
         ahead, far = self._moved(point, j, step)

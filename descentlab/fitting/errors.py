@@ -26,7 +26,7 @@ def errors_of(linear: Linear, is_scatter_known: bool = False) -> Errors:
         return Errors(reason=Finding.NO_ERRORS_SINGULAR)
     if count == size and not is_scatter_known:
         return Errors(reason=Finding.NO_ERRORS_NO_SPARE)
-    scatter = 1.0 if is_scatter_known else length(linear.remainder) / (count - size) ** 0.5
+    scatter = 1.0 if is_scatter_known else linear.point.size / (count - size) ** 0.5
     axes = scatter * linear.axes
     return Errors(axes.T @ axes, scatter * linear.spreads)
 

@@ -11,7 +11,7 @@ from ..core.vocabulary import EPS, Array, real_array
 from ..derivatives.supplied import CompletedObjective, wrap
 from . import survey
 from .differences import Differences
-from .linear import Linear, Point, exact_error, length
+from .linear import Linear, Point, exact_error, is_all, length
 from .survey import Ground, Survey
 
 _FLOAT64 = np.dtype(float)
@@ -65,7 +65,7 @@ class SumOfSquares(CompletedObjective):
     def known_point(self, x: Array) -> Point | None:
         last = self.linear.point if self.is_linearised else None
         for point in (self.kept, self._lowest, last):
-            if point and (point.x is x or (point.x == x).all()):
+            if point and is_all(point.x == x):
                 return point
         return None
 
@@ -97,7 +97,7 @@ class SumOfSquares(CompletedObjective):
 
     def linearise_at(self, x: Array) -> Array:
         """The gradient, from the J at hand if that belongs to x."""
-        if self.is_linearised and np.array_equal(self.linear.point.x, x):
+        if self.is_linearised and is_all(self.linear.point.x == x):
             return self.adopt(self.linear)
         self.surveys = False
         return self.gradient(x)
@@ -125,13 +125,18 @@ class SumOfSquares(CompletedObjective):
         """In r: the rounding of its terms, or more if more was measured."""
         return max(self.differences.precision * linear.terms, 1e-300)
 
+    @property
+    def rounding(self) -> float:
+        """In f at the iterate. The errors of the residuals mostly cancel in their sum."""
+        return self.weight * self.linear.point.size * EPS * self.linear.terms / self.count
+
     def root_size(self, noise: float) -> float:
         """An ‖r‖ that is as good as zero: thirteen digits below its terms, or else its noise."""
         return noise * max(_ROOT / self.differences.precision, 1.0)
 
     def surveyed(self, point: Point, guide: Linear) -> Survey | None:
         """None if the survey could not measure J even roughly."""
-        if self.count < point.x.size or not guide.norms.all():
+        if self.count < point.x.size or not guide.is_felt:
             return None
         ground = self.ground(point, self.noise(guide))
         self.survey = survey.by_differences(ground, point, guide)
@@ -175,7 +180,7 @@ class SumOfSquares(CompletedObjective):
     def _as_residuals(self, returned: Any, x: Array) -> Array:
         is_plain = type(returned) is np.ndarray and returned.dtype is _FLOAT64
         if is_plain and returned.shape == (self.count,) and self.count:
-            return np.asarray(returned.copy())
+            return np.array(returned)
         array = real_array(returned)
         count = np.size(returned) if array is None and np.iscomplexobj(returned) else 0
         if array is not None and array.squeeze().ndim <= 1:

@@ -8,7 +8,7 @@ import numpy as np
 from ..core.iterate import Iterate
 from ..core.objective import Objective
 from ..core.vocabulary import Array, norm
-from .linear import Linear
+from .linear import Linear, largest
 from .model import Model, updated_second
 from .trials import fall
 
@@ -32,20 +32,21 @@ class Fitting:
             self.radius = max(linear.point.size, norm(linear.norms * linear.point.x))
         elif self.last is not None and self.last.point is not linear.point:
             self.scales = np.maximum(self.scales, _scales(linear))
-            self.uses_second = self._second_was_better(self.last, linear)
-            self.second = updated_second(self.second, self.last, linear)
+            is_slow = linear.point.size > _SLOW * self.last.point.size
+            self.uses_second = is_slow and self._second_was_better(self.last, linear)
+            self.second = updated_second(self.second, self.last, linear) if is_slow else None
         self.last = linear
-        scales = np.where(self.scales > 0, self.scales, 1.0)
+        scales = self.scales if linear.is_felt else np.where(self.scales > 0, self.scales, 1.0)
         return Model(linear, scales, self.second if self.uses_second else None)
 
     def _second_was_better(self, last: Linear, linear: Linear) -> bool:
-        if self.second is None or linear.point.size <= _SLOW * last.point.size:
+        if self.second is None:
             return False
         step = linear.point.x - last.point.x
         change = last.in_axes(step)
         predicted = -float(last.slopes.dot(step) + change.dot(change) / 2)
         miss = predicted - fall(last.point, linear.point)
-        return abs(miss - float(step @ self.second @ step) / 2) < abs(miss)
+        return abs(miss - float((step.dot(self.second)).dot(step)) / 2) < abs(miss)
 
     def forget(self) -> None:
         self.scales = self.last = self.second = None
@@ -68,5 +69,5 @@ def _scales(linear: Linear) -> Array:
     By its norm alone, an amplitude seems as free to change tenfold as its exponent by a tenth.
     """
     parts = linear.norms * np.abs(linear.point.x)
-    stiffening = np.minimum(np.sqrt(parts.max() / parts), _MAX_STIFFENING)
+    stiffening = np.minimum(np.sqrt(largest(parts) / parts), _MAX_STIFFENING)
     return np.asarray(linear.norms * np.where(parts > 0, stiffening, 1.0))

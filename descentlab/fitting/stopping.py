@@ -11,6 +11,7 @@ from enum import Enum, auto
 import numpy as np
 
 from ..confirm import Confirmer, negligible_distance
+from ..confirm.history import History
 from ..core.endings import Cause, Ending, Finding, Remedy, Stop
 from ..core.iterate import Iterate
 from ..core.line import Line
@@ -21,6 +22,7 @@ from ..core.verdict import expects_kind
 from ..core.vocabulary import Event, Kind, Status
 from ..wording import direction
 from .linear import Linear, lengths
+from .plateau import Origin, levelling_off
 from .residuals import SumOfSquares
 from .state import Fitting
 from .survey import Survey
@@ -89,6 +91,7 @@ class FitStopping:
 
     def begin(self, first: Iterate) -> None:
         self.first = first
+        self.origin = Origin.of(self.objective.linear)
         self.judge = Judge(self.objective, first.x)
 
     def check(self, here: Iterate) -> Ending | Step | None:
@@ -168,6 +171,8 @@ class FitStopping:
             return False
         self._revise(here, old if objective.gradient_given else new)
         here.state(Fitting).forget()
+        if objective.noise(old) > _NOISIER * noise:  # So the first J was not to be believed either.
+            self.origin = self.origin._replace(values=Origin.of(objective.linear).values)
         return True
 
     def _revise(self, here: Iterate, linear: Linear) -> None:
@@ -238,7 +243,9 @@ class FitStopping:
         self.hand_overs += 1
         self.confirmer = negligible_distance(plain, here.x.size, Traits(tuned=True))
         here.state(Fitting).hand_over(here, plain)
-        outcome = self.confirmer.take_over(self.first, self.trail, here)
+        x_scale = 1 / (self.origin.norms * math.sqrt(2 * self.objective.weight))
+        history = History(self.first, self.trail, x_scale, self.objective.rounding)
+        outcome = self.confirmer.take_over(here, history)
         if outcome is None and not is_stuck and self.hand_overs < _MAX_HAND_OVERS:
             self.patience *= 2
             self._take_back(here)
@@ -283,13 +290,19 @@ class FitStopping:
         self.confirmer, self.progress = None, Progress()
         here.state(Fitting).take_back(here, self.objective)
         here.revise_gradient(self.objective.linearise_at(here.x))
+        if not self.origin.norms.all():
+            self.origin = Origin.of(self.objective.linear)
 
     def _from_confirmer(self, here: Iterate, outcome: Ending | Step | None) -> Ending | Step | None:
         """After a success, J is still wanted for the standard errors."""
         if not (isinstance(outcome, Ending) and outcome.success):
             return outcome
         self.objective.linearise_at(here.x)
-        found = self.judge.best_survey(self.objective.linear) if outcome.confirmed else None
+        objective, linear = self.objective, self.objective.linear
+        if not outcome.confirmed:
+            noise = self.judge.noise(linear)
+            return levelling_off(objective.trial_point, linear, self.origin, noise) or outcome
+        found = self.judge.best_survey(linear)
         if found and is_steady(found):
             self.objective.adopt(found.linear)
             self.survey = found

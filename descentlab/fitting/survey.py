@@ -15,7 +15,7 @@ import numpy as np
 
 from ..core.vocabulary import Array, norm
 from .differences import Evaluate
-from .linear import Linear, Point, compressed, exact_error, length, lengths
+from .linear import Linear, Point, compressed, exact_error, largest, length, lengths
 
 _OVER_NOISE = 300.0  # The least change in r over a step, as a multiple of its noise.
 _OVER_COST_NOISE = 10.0  # The same for the root of the change in the cost.
@@ -79,7 +79,10 @@ def _weights(size: int) -> Array:
 
 
 def _shortened(axes: Array, spans: Array) -> Array:
-    excess = np.abs(axes / spans).max(axis=1) / _WITHIN_SPAN
+    shares = np.abs(axes / spans)
+    if largest(shares.ravel()) <= _WITHIN_SPAN:
+        return axes
+    excess = shares.max(axis=1) / _WITHIN_SPAN
     return np.asarray(axes / np.maximum(excess, 1.0)[:, None])
 
 
@@ -89,10 +92,10 @@ def _turn(linear: Linear, seconds: Array, reach: float) -> float:
     The part that x could undo is taken against each variable's own share of such a step. Where a
     thin valley merely curves, that part is large in r but small in x.
     """
-    inside = (seconds @ linear.columns.T) @ linear.axes.T / reach
+    inside = (seconds.dot(linear.columns.T)).dot(linear.axes.T) / reach
     outside = (lengths(seconds) / reach) ** 2 - (inside * inside).sum(axis=1)
-    in_x = np.abs(inside @ linear.axes) / linear.spreads
-    return (float(in_x.max()) + math.sqrt(max(float(outside.max()), 0.0))) / reach
+    in_x = np.abs(inside.dot(linear.axes)) / linear.spreads
+    return (largest(in_x.ravel()) + math.sqrt(max(largest(outside), 0.0))) / reach
 
 
 def by_differences(ground: Ground, point: Point, guide: Linear) -> Survey | None:
@@ -102,8 +105,10 @@ def by_differences(ground: Ground, point: Point, guide: Linear) -> Survey | None
     """
     x, r, size = point
     values, directions, lost = guide.factors
-    axes = np.concatenate([directions / values[:, None], lost / (guide.error * values[0])])
-    steps = _mixing(x.size) @ _shortened(ground.reach * axes / guide.scales, ground.spans)
+    axes = directions / values[:, None]
+    if lost.size:  # These get as long a step as their error could account for.
+        axes = np.concatenate([axes, lost / (guide.error * values[0])])
+    steps = _mixing(x.size).dot(_shortened(ground.reach * axes / guide.scales, ground.spans))
     steps = (x + steps) - x
     changes, seconds = np.empty((2, x.size, r.size))
     for step, change, second in zip(steps, changes, seconds, strict=True):
@@ -117,23 +122,23 @@ def by_differences(ground: Ground, point: Point, guide: Linear) -> Survey | None
     scaled = steps * guide.scales
     # Each term of a series in the step is about the same share of the one before.
     second_order = lengths(seconds)
-    third_order = float((second_order * (second_order / lengths(scaled))).max())
+    third_order = largest(second_order * (second_order / lengths(scaled)))
     if not (wrong := ground.noise + third_order) < _USABLE * weakest:
         return None
     try:
         inverse = np.linalg.inv(scaled) * (guide.scales[:, None] / 2)
     except np.linalg.LinAlgError:
         return None
-    linear = Linear(point, inverse @ changes, exact_error(changes.shape))
+    linear = Linear(point, inverse.dot(changes), exact_error(changes.shape))
     if not linear.has_full_rank:
         return None
     slope_error = size * wrong / weakest * math.sqrt(x.size / r.size)
     turn = _turn(linear, seconds, weakest)
-    return Survey(linear, wrong / weakest, turn, slope_error, steps, seconds @ linear.remainder)
+    return Survey(linear, wrong / weakest, turn, slope_error, steps, seconds.dot(linear.remainder))
 
 
 def _step_along_all(ground: Ground, linear: Linear) -> Array | None:
-    step: Array = ground.reach * (_weights(len(linear.axes)) @ linear.axes)
+    step: Array = ground.reach * (_weights(len(linear.axes)).dot(linear.axes))
     return step if (np.abs(step) <= _WITHIN_SPAN * ground.spans).all() else None
 
 
@@ -178,7 +183,7 @@ def curvature_by_differences(ground: Ground, found: Survey) -> Curvature | None:
         there = ground.evaluate(x + (steps[i] + steps[j]))
         both = 2 * linear.remainder.dot(there.residuals - r)
         matrix[i, j] = matrix[j, i] = (both - pulls[i] - pulls[j]) / 2
-    return _whole(inverse @ matrix @ inverse.T, doubt + 3 * found.turn / stretch)
+    return _whole((inverse.dot(matrix)).dot(inverse.T), doubt + 3 * found.turn / stretch)
 
 
 def curvature_by_jacobians(
@@ -188,13 +193,13 @@ def curvature_by_jacobians(
     x, rotation = linear.point.x, _mixing(linear.point.x.size)
     products = []
     for mix in rotation:
-        slopes = columns_at(x + reach * (mix @ linear.axes)) @ linear.remainder
-        products.append(linear.axes @ slopes / reach)
+        slopes = columns_at(x + reach * (mix.dot(linear.axes))).dot(linear.remainder)
+        products.append(linear.axes.dot(slopes) / reach)
         if len(products) == _FEW < x.size:
             longest = math.sqrt(x.size) * max(map(length, products))
             if longest <= _SMALL_PRODUCT:
                 return Curvature(1 - _SMALL, longest)
-    matrix = rotation.T @ np.array(products)
+    matrix = rotation.T.dot(np.array(products))
     return _whole(matrix / 2 + matrix.T / 2, norm((matrix - matrix.T).ravel()))
 
 

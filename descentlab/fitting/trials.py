@@ -12,8 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.endings import Cause, Stop
-from ..core.vocabulary import Array, norm
-from .linear import Point, length
+from ..core.vocabulary import Array
+from .linear import Point, is_all, length
 from .model import Damped, Model
 from .residuals import SumOfSquares
 
@@ -29,8 +29,10 @@ _GROWTH = 1.5, 10.0  # The least and the most of the radius, after a good step,
 _CAUTIOUS_GROWTH = 3.0  # and the most when a longer one has just failed.
 _SHRINKING = 0.1, 0.5  # The same, after a step that bent too much.
 
+_NEAR = 0.1  # Of ‖r‖: the most that a step near the end changes it by.
 _MAX_CORRECTIONS = 10
 _WORTH_A_CALL = 0.6  # What a correction must promise: of the gain so far, or of the cost left.
+_WORTH_A_FIRST_CALL = 1e-4  # Less, for the first to a whole step: it may save the last iteration.
 _CONTRACTION = 0.25  # Of the last promise. Corrections that converge more slowly need a new J.
 _LEAST_SLOPE = 0.1  # Of r along a step, beside J's. A secant is not believed below it.
 _DOUBLE_ROOT = 0.15, 0.4  # Towards one, a step leaves a quarter of r.
@@ -41,11 +43,7 @@ class Trial(NamedTuple):
     point: Point
     defect: Array  # What r has there beyond the linear model.
     correction: Array  # The step that answers it, in the model's scales.
-
-    @property
-    def bend(self) -> float:
-        bend = norm(self.correction) / self.damped.length
-        return bend if bend < math.inf else math.inf
+    bend: float  # Its length over the step's.
 
 
 class Chosen(NamedTuple):
@@ -73,11 +71,13 @@ class Trials:
         for _ in range(_MAX_TRIALS):
             damped = self.model.within(radius)
             x = self.start.x + damped.step
-            if (x == self.start.x).all() or not damped.gain > is_cautious * hidden / 100:
+            if is_all(x == self.start.x) or not damped.gain > is_cautious * hidden / 100:
                 break
             point = self.objective.trial_point(x)
             if damped.gain <= hidden and not damped.shift and self.gain(point) > -hidden:
                 return Chosen(point, damped, radius)
+            if self._is_as_predicted(damped, point):
+                return Chosen(point, damped, max(radius, _CAUTIOUS_GROWTH * damped.length))
             trial = self._trial(damped, point)
             if trial.bend > _MAX_BEND:
                 if straight:
@@ -100,6 +100,11 @@ class Trials:
         damped = straight.damped
         return Chosen(self._corrected(straight), damped, _GROWTH[0] * damped.length)
 
+    def _is_as_predicted(self, damped: Damped, point: Point) -> bool:
+        """Near the end of a fit to noisy data, a whole step needs no correction."""
+        is_near = self.linear.distance < _NEAR * self.start.size and not damped.shift
+        return is_near and _GOOD < self.gain(point) / damped.gain < 1 / _GOOD
+
     def _may_be_longer(self, trial: Trial, shorter: Trial | None) -> bool:
         damped, point = trial.damped, trial.point
         is_lowest = shorter is None or point.size < shorter.point.size
@@ -109,8 +114,8 @@ class Trials:
     def _trial(self, damped: Damped, point: Point) -> Trial:
         defect = point.residuals - self.start.residuals
         defect -= self.linear.change(point.x - self.start.x)
-        correction = damped.step_for(self.linear.columns @ defect) * self.model.scales
-        return Trial(damped, point, defect, correction)
+        correction = damped.step_for(self.linear.columns.dot(defect)) * self.model.scales
+        return Trial(damped, point, defect, correction, length(correction) / damped.length)
 
     def _doubled(self, trial: Trial) -> Point | None:
         """Gauss-Newton's step goes only halfway to a double root, as to that of x²."""
@@ -131,7 +136,7 @@ class Trials:
         step = damped.step * scales
         inverse = _with_secant(np.eye(scales.size), step, step - 2 * miss)  # The slope at its end.
         for _ in range(_MAX_CORRECTIONS):
-            move = inverse @ miss
+            move = inverse.dot(miss)
             x = best.x + move / scales
             change = self.linear.change(x - best.x)
             promise = -float(change.dot(best.residuals) + change.dot(change) / 2)
@@ -152,7 +157,9 @@ class Trials:
         left = best.size * best.size / 2
         nears_root = promise > _WORTH_A_CALL * left and best.size > self.root_size
         saves_radius = damped.shift > 0 and gain < enough < gain + promise
-        return promise > _WORTH_A_CALL * max(gain, 0.0) or nears_root or saves_radius
+        is_first_of_whole = last == math.inf and not damped.shift
+        share = _WORTH_A_FIRST_CALL if is_first_of_whole else _WORTH_A_CALL
+        return promise > share * max(gain, 0.0) or nears_root or saves_radius
 
 
 def fall(start: Point, end: Point) -> float:
@@ -162,10 +169,10 @@ def fall(start: Point, end: Point) -> float:
 
 def _with_secant(inverse: Array, step: Array, change: Array) -> Array:
     """Broyden's update of an inverse, so that it takes `change` to `step`."""
-    guess = inverse @ change
+    guess = inverse.dot(change)
     if not (overlap := float(step.dot(guess))) > _LEAST_SLOPE * step.dot(step):
         return inverse
-    return np.asarray(inverse + (step - guess)[:, None] * (step @ inverse / overlap))
+    return np.asarray(inverse + (step - guess)[:, None] * (step.dot(inverse) / overlap))
 
 
 def _growth(bend: float, most: float) -> float:

@@ -11,7 +11,7 @@ from ..core.objective import Evaluated
 from ..core.vocabulary import Array
 from ..wording import direction
 from . import survey
-from .linear import Linear, length
+from .linear import Linear, largest, length
 from .residuals import SumOfSquares
 from .survey import Curvature, Ground, Survey
 
@@ -45,7 +45,7 @@ class Minimum(NamedTuple):
         moves = linear.removable
         if second is not None:
             moves = np.asarray(np.linalg.solve(np.eye(moves.size) + second, moves), float)
-        return np.asarray(-moves @ linear.axes)
+        return np.asarray(-moves.dot(linear.axes))
 
     def accuracy(self, has_stepped: bool) -> float:
         """How far the worst variable may be from the minimum."""
@@ -53,7 +53,7 @@ class Minimum(NamedTuple):
         share = self.curvature.unknown + self.survey.error + self.survey.drift if has_stepped else 1
         doubt = max(self.survey.slope_error, self.noise / math.sqrt(linear.point.residuals.size))
         left = (share * linear.distance + doubt) / self.curvature.least
-        return float((left * linear.spreads + np.spacing(np.abs(linear.point.x))).max())
+        return largest(left * linear.spreads + np.spacing(np.abs(linear.point.x)))
 
 
 class Judge:
@@ -152,7 +152,7 @@ def is_steady(found: Survey) -> bool:
 
 def weakest_direction(linear: Linear) -> str:
     """The direction in which r changes least, as a message names it."""
-    if not linear.norms.all():
+    if not linear.is_felt:
         return f"x[{linear.norms.argmin()}]"
     _, directions, lost = linear.factors
     shares: Array = lost[-1] if lost.size else directions[-1]

@@ -50,7 +50,7 @@ class LeastSquares(Method):
             line.adopt_point(1.0, chosen.point.x)
             step = take(line, 1.0, must_gain=False)
             is_lost = _lost_variables(before, objective.linear)
-            if not is_lost.any() or retreats == _MAX_RETREATS:
+            if not np.count_nonzero(is_lost) or retreats == _MAX_RETREATS:
                 break
             known.scales = known.model(before).scales * np.where(is_lost, _HELD_BACK, 1.0)
             known.radius = chosen.damped.length
