@@ -47,7 +47,7 @@ STAIR = 1e-9  # Of the first |f|. A smaller jump is rounding in terms that cance
 UNRESOLVED = 1e-3  # Of |x|, or of 1. If noise hides the minimum within this, x is no answer.
 NEARER_ORIGIN = 1e-3  # Of x: where to look for a valley that the rounding of x hides.
 PARABOLA = 2.0  # A rise within this factor of a parabola's, at three times the step, is not flat.
-MAX_RESTARTS = 30  # From lower points that a scan has found, in one run.
+MAX_RESTARTS = 60  # From lower points that a scan has found, in one run.
 PROGRESS = 1e-5  # Of |f|, or of the total decrease. A doubtful end is final if f has not fallen by
 PRICE = 200  # this share within so many calls for each variable, besides those of two Hessians.
 
