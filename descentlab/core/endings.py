@@ -32,6 +32,7 @@ class Cause(Enum):
         "||g||_2 = {grad_norm:.3g}, and the method's next step is negligible",
     )
     ZERO_RESIDUALS = Status.CONVERGED, "||r||_2 = {size:.3g}, which is zero to within rounding"
+    LINEAR_FIT = Status.CONVERGED, "r is linear in x, and no step would change it for the better"
 
     INTERRUPTED = Status.STOPPED, "{mishap} was raised"
     CALLBACK = Status.STOPPED, "the callback asked to stop"

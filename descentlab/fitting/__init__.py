@@ -1,1 +1,22 @@
-"""Fitting."""
+"""Least squares: what the residuals r and their Jacobian J allow, beyond their sum.
+
+Each iteration takes one Jacobian and its SVD, which gives axes in which JᵀJ is the identity. The
+method, in `methods/tuned/least_squares.py`, tries steps from that until one gains. When
+Gauss-Newton's step has become negligible, a survey along the axes measures J again and the rest of
+the curvature. If both hold, the minimum is confirmed and its standard errors are earned. Every other
+end goes to `confirm/`.
+
+residuals.py    the user's function as the loop's objective
+differences.py  J by forward differences
+linear.py       r and J at a point, with the axes; read this first
+model.py        the damped step within a radius
+trials.py       one iteration's trials, and their corrections
+state.py        the scales and the curvature that a run has learnt
+stopping.py     when to look, when to doubt J, and when to hand over
+survey.py       measures around a point
+verdict.py      what those measurements allow a fit to claim
+plateau.py      checks an unconfirmed success for a direction that J has lost
+balance.py      shares a product between factors that both began at 0
+errors.py       the covariance
+result.py       `Fit`
+"""

@@ -24,7 +24,8 @@ _MARGIN = 3.0  # From the estimated error of a column to a singular value that i
 _GOOD = 1e-6  # A column whose relative error is below this needs no better step,
 _ROUGH = 1e-3  # one above this is worth a finer search,
 _USELESS = 0.3  # and one above this shows no slope.
-_SAME_COLUMN = 3e-3
+_SAME_COLUMN = 3e-3  # A given column is borne out by a difference that is this near,
+_NARROW_CHECK, _WIDE_CHECK = 1e-6, 1e-3  # over either share of the variable's span.
 _BEHIND = 0.618  # Of the step ahead. Equal steps could span equally many stairs of a coarse r.
 _STRIDE = 30.0  # From one step that is tried to the next,
 _BLIND_STRIDE = 1e3  # and while r does not respond.
@@ -99,7 +100,10 @@ class Differences:
     def is_far_off(self, point: Point, j: int, column: Array) -> bool:
         """Whether no step bears a given column out. Too short a one may miss a term altogether."""
         span = max(self.lengths[j], self.largest[j])
-        for step in (1e-6 * span, 1e-3 * span, 1e-6):
+        for way in (_WIDE_CHECK * span, -_WIDE_CHECK * span):
+            if self._moved(point, j, way)[0].size == math.inf:
+                return False  # Beside an edge of the domain, a slope may change without bound.
+        for step in (_NARROW_CHECK * span, _WIDE_CHECK * span, _NARROW_CHECK):
             found = self._quotient(point, j, max(step, _FINEST * abs(point.x[j])))
             if length(found.column - column) <= _SAME_COLUMN * length(column):
                 return False

@@ -21,6 +21,7 @@ from ..core.step import Step, reject, take
 from ..core.verdict import expects_kind
 from ..core.vocabulary import Event, Kind, Status
 from ..wording import direction
+from .balance import rebalanced
 from .linear import Linear, lengths
 from .plateau import Origin, levelling_off
 from .residuals import SumOfSquares
@@ -103,6 +104,8 @@ class FitStopping:
                 return self._last_word(here)
             if self.confirmer and self._has_found_far_lower(here):
                 self._take_back(here)
+                if step := self._balancing_step(here):
+                    return step
             if self.confirmer:
                 return self._from_confirmer(here, self.confirmer.check(here))
             return self._watch(here)
@@ -119,6 +122,8 @@ class FitStopping:
 
     def _watch(self, here: Iterate) -> Ending | Step | None:
         linear, progress = self.objective.linear, self.progress
+        if not (progress.age or self.origin.norms.all()):
+            self.origin = Origin.of(linear)
         progress.count(linear, self.objective.noise(linear))
         is_stuck, self.is_stuck = self.is_stuck or progress.idle >= _MAX_IDLE, False
         outcome: Ending | Step | Next = Next.STEP
@@ -190,7 +195,7 @@ class FitStopping:
         found = objective.survey = judge.best_survey(old)
         objective.surveys = found is not None
         if found is None or found.error > TRUSTED:
-            if ending := self._singular_root(here):
+            if ending := self._singular_root(here) or (None if found else self._linear_fit()):
                 return ending
             if self._mends_jacobian(here):
                 return Next.STEP
@@ -215,6 +220,13 @@ class FitStopping:
         ending = self.judge.singular_root(self.objective.linear, self.trail)
         self.is_singular_root = ending is not None
         return ending
+
+    def _linear_fit(self) -> Ending | None:
+        linear = self.objective.linear
+        has_kept_rank = linear.factors.values.size == self.origin.values.size
+        if has_kept_rank and linear.distance <= self.judge.tolerance(linear):
+            return self.judge.linear_with_spare_variables(linear)
+        return None
 
     def _last_step(self, here: Iterate, minimum: Minimum) -> Step | None:
         """It gains digits, and is too short to need a new difference of J."""
@@ -290,8 +302,17 @@ class FitStopping:
         self.confirmer, self.progress = None, Progress()
         here.state(Fitting).take_back(here, self.objective)
         here.revise_gradient(self.objective.linearise_at(here.x))
-        if not self.origin.norms.all():
-            self.origin = Origin.of(self.objective.linear)
+
+    def _balancing_step(self, here: Iterate) -> Step | None:
+        objective = self.objective
+        factors = objective.differences.is_unsized & (self.origin.norms == 0)
+        x = rebalanced(objective.trial_point, objective.linear, factors)
+        if x is None:
+            return None
+        line = Line(here, x - here.x)
+        line.adopt_point(1.0, x)
+        here.show("d shares a product between its factors, whose sizes the start did not show")
+        return take(line, 1.0, must_gain=False)
 
     def _from_confirmer(self, here: Iterate, outcome: Ending | Step | None) -> Ending | Step | None:
         """After a success, J is still wanted for the standard errors."""

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.vocabulary import Array, norm
+from ..core.vocabulary import EPS, Array, norm
 from .differences import Evaluate
 from .linear import Linear, Point, compressed, exact_error, largest, length, lengths
 
@@ -21,6 +21,9 @@ _OVER_NOISE = 300.0  # The least change in r over a step, as a multiple of its n
 _OVER_COST_NOISE = 10.0  # The same for the root of the change in the cost.
 _WITHIN_SPAN = 0.25  # No step takes a variable further than this share of its span.
 _USABLE = 0.3  # An error in J that still lets it steer.
+_FAR = 4.0  # Spans. A step that shows r to be linear is as long as any that `confirm/` takes,
+_STRAIGHT = 100.0  # bends by no more than this many roundings,
+_AS_MEASURED = 1e-6  # and misses the change that J predicts by no more than this share.
 _FEW = 3  # With no more axes than this, all of S costs little more than a sample of it.
 _SMALL = 0.2  # In axes of no pattern, a diagonal of S that sums to less shows that S is harmless,
 _SMALL_PRODUCT = 0.05  # and so do a few products with S that are no longer than this.
@@ -163,6 +166,17 @@ def by_two_calls(ground: Ground, linear: Linear) -> Survey | None:
         return None
     second = (ahead.residuals - r) + (behind.residuals - r)
     return Survey(linear, error, _turn(linear, second[None], ground.reach))
+
+
+def is_straight(ground: Ground, linear: Linear) -> bool:
+    """Whether r follows the linear model over a long step in every variable, to both sides."""
+    x, r, _ = linear.point
+    step = _FAR * ground.spans * _weights(x.size)
+    size = norm(step * linear.norms)
+    ahead, behind = ground.evaluate(x + step), ground.evaluate(x - step)
+    bend = length((ahead.residuals - r) + (behind.residuals - r))
+    missed = length(ahead.residuals - r - linear.change(step))
+    return bend <= _STRAIGHT * EPS * max(size, linear.terms) and missed <= _AS_MEASURED * size
 
 
 def curvature_by_differences(ground: Ground, found: Survey) -> Curvature | None:

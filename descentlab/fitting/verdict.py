@@ -11,7 +11,7 @@ from ..core.objective import Evaluated
 from ..core.vocabulary import Array
 from ..wording import direction
 from . import survey
-from .linear import Linear, largest, length
+from .linear import Linear, largest, length, lengths
 from .residuals import SumOfSquares
 from .survey import Curvature, Ground, Survey
 
@@ -112,6 +112,16 @@ class Judge:
             return None
         return Ending(Cause.ZERO_RESIDUALS, {"size": size}, success=True)
 
+    def linear_with_spare_variables(self, linear: Linear) -> Ending | None:
+        """If r is linear far to both sides, the cost is a bowl, however singular J is."""
+        differences = self.objective.differences
+        has_no_length = differences.is_unsized & (linear.norms == 0)
+        if linear.has_full_rank or not linear.axes.size or has_no_length.any():
+            return None
+        if not survey.is_straight(self.ground(linear), linear):
+            return None
+        return Ending(Cause.LINEAR_FIT, success=True)
+
     def best_survey(self, linear: Linear) -> Survey | None:
         """None unless J has full rank, and can be believed at least roughly."""
         objective = self.objective
@@ -155,5 +165,7 @@ def weakest_direction(linear: Linear) -> str:
     if not linear.is_felt:
         return f"x[{linear.norms.argmin()}]"
     _, directions, lost = linear.factors
-    shares: Array = lost[-1] if lost.size else directions[-1]
+    shares: Array = directions[-1]
+    if lost.size:  # Of several, the one that is nearest to a single variable.
+        shares = lost[:, lengths(lost.T).argmax()].dot(lost)
     return direction(shares / linear.scales, np.abs(shares))
