@@ -20,8 +20,9 @@ def add_arguments(parser: arguments.Parser) -> None:
 
 
 def run(flags: Namespace) -> int:
-    listed = {**FAMILIES, "Only for a formula that is a sum of squares": FOR_SQUARES}
-    families = ["\n".join([family, *map(_entry, rows)]) for family, rows in listed.items()]
+    families = ["\n".join([family, *map(_entry, rows)]) for family, rows in FAMILIES.items()]
+    for_squares = "; ".join(f"{row.method.name} ({row.summary})" for row in FOR_SQUARES)
+    families.append(paragraph(f"Only for a sum of squares: {for_squares}.", _WIDTH))
     searches = [_lines(name, _constants(Method(steepest, step))) for name, step in SEARCHES.items()]
     heading = "Searches, for METHOD+SEARCH such as cg-fr+exact"
     console.show(

@@ -117,7 +117,8 @@ def decide(
     if (left := hessian.stiff_decrement) > tolerances.stuck:
         facts = {"gain": left / 2, **jitter(here, scaling)}
         return Ending(Cause.NO_PROGRESS, facts, Remedy.CHECK_SMOOTH)
-    if is_noisy(here, scaling):
+    is_always_zero = not (here.fun or scaling.first_fun)  # Then any floor on the noise is "noise".
+    if is_noisy(here, scaling) and not is_always_zero:
         return _in_noise(measured, hessian)
     return _unconfirmed(measured, hessian)
 

@@ -21,17 +21,17 @@ _SAME = 0.25  # Of the disagreement, and of the ratio itself, over the two steps
 
 
 def wrong_gradient(here: Iterate, hessian: HessianEstimate) -> Ending | None:
-    """The ending, if f curves otherwise than its gradient says. It takes two calls if not."""
+    """The ending, if f curves otherwise than its gradient says. It takes one call if not."""
     objective, scaling = here.setting.objective, hessian.scaling
     if not (size := max(abs(here.fun), scaling.total_decrease(here.fun))):
         return None  # Nothing says how long a step must be for f to feel all its terms.
     target = max(_OVER_NOISE * scaling.noise, 100 * scaling.least_curvature(here.x), _FELT * size)
     weights = pattern(here.x.size)
     step = hessian.basis @ weights * math.sqrt(target / weights.dot(weights))
-    stencil = value_stencil(objective, here.x, here.fun)
-    near = stencil(step).curvature
-    if not abs(near / target - 1) > _DISAGREES:
+    rise = objective.trial_value(here.x + step) - here.fun - float(here.grad.dot(step))
+    if not abs(2 * rise / target - 1) > _DISAGREES:
         return None
+    stencil = value_stencil(objective, here.x, here.fun)
 
     def by_gradient(step: Array) -> float:
         change = objective.trial_gradient(here.x + step) - objective.trial_gradient(here.x - step)
@@ -41,7 +41,7 @@ def wrong_gradient(here: Iterate, hessian: HessianEstimate) -> Ending | None:
     # In a thin valley that curves, a quartic term rules both steps, and counts double in g.
     if not (np.abs(given / [target, _FURTHER**2 * target] - 1) < ROUGH).all():
         return None
-    ratio, again = given / [near, stencil(_FURTHER * step).curvature]
+    ratio, again = given / [stencil(step).curvature, stencil(_FURTHER * step).curvature]
     if not (
         abs(ratio - 1) > _DISAGREES and abs(again - ratio) < _SAME * min(abs(ratio - 1), abs(ratio))
     ):

@@ -19,16 +19,18 @@ _GROWTH = 2.0
 _WIDEST = 1e-3  # Of |x|.
 _NARROWEST = 100 * EPS  # Narrower ones are the rounding of x itself, which is allowed for.
 _MAX_WIDTHS = 20
+_FEW = 3
+_SINGLE = float(np.finfo(np.float32).eps)
 _SCALE_STAIRS = 30.0  # In the step that measures the variable's scale afresh.
 
 
 def with_stairs(objective: Objective, scaling: Scaling, x: Array, fun: float) -> Scaling:
     """With the noise that the stairs make, if there are any."""
     height, x_scale = 0.0, scaling.x_scale.copy()
-    for i in np.flatnonzero(scaling.seen).tolist():
+    ways = scaling.x_scale * math.sqrt(_FOOTHOLD * scaling.noise)
+    for i in _suspects(np.where(scaling.seen, np.abs(x) / ways, 0.0)):
         axis = np.eye(1, x.size, i)[0]
-        way = scaling.x_scale[i] * math.sqrt(_FOOTHOLD * scaling.noise)
-        width = _width(objective, x + way * axis, axis, _FIRST_WIDTH * way)
+        width = _width(objective, x + ways[i] * axis, axis, _FIRST_WIDTH * ways[i])
         if width <= _NARROWEST * abs(x[i]):
             continue
         step = _SCALE_STAIRS * width
@@ -44,6 +46,13 @@ def with_stairs(objective: Objective, scaling: Scaling, x: Array, fun: float) ->
         noise=max(scaling.noise, height),
         least_noise=max(scaling.least_noise, height),
     )
+
+
+def _suspects(sizes: Array) -> list[int]:
+    """The few variables that are largest beside their steps, and any that float32 would blur."""
+    order = np.argsort(-sizes, kind="stable").tolist()
+    is_blurred = _SINGLE * sizes > _FIRST_WIDTH
+    return [i for rank, i in enumerate(order) if sizes[i] and (rank < _FEW or is_blurred[i])]
 
 
 def _width(objective: Objective, x: Array, axis: Array, first: float) -> float:

@@ -3,8 +3,8 @@
 Each iteration takes one Jacobian and its SVD, which gives axes in which JᵀJ is the identity. The
 method, in `methods/tuned/least_squares.py`, tries steps from that until one gains. When
 Gauss-Newton's step has become negligible, a survey along the axes measures J again and the rest of
-the curvature. If both hold, the minimum is confirmed and its standard errors are earned. Every other
-end goes to `confirm/`.
+the curvature. If both hold, the minimum is confirmed and its standard errors are earned. Every
+other end goes to `confirm/`.
 
 residuals.py    the user's function as the loop's objective
 differences.py  J by forward differences

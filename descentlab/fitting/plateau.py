@@ -2,7 +2,7 @@
 
 Where parameters are redundant, J is singular all along. If it has lost a direction on the way, the
 fit may have run onto a plateau instead, where a straight look soon leaves the floor and rises. With
-r at hand, the floor costs no call: it is what remains once the other directions have done their best.
+r at hand, the floor costs no call: it is what remains once the other directions are fitted.
 """
 
 import math

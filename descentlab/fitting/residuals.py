@@ -138,7 +138,7 @@ class SumOfSquares(CompletedObjective):
         """None if the survey could not measure J even roughly."""
         if self.count < point.x.size or not guide.is_felt:
             return None
-        ground = self.ground(point, self.noise(guide))
+        ground = self.ground(point, self.noise(guide.at(point)))
         self.survey = survey.by_differences(ground, point, guide)
         return self.survey
 

@@ -14,6 +14,8 @@ from .trials import fall
 
 _MAX_STIFFENING = 100.0  # Of a variable's scale, for being small beside the others.
 _SLOW = 0.9  # An iteration that leaves more of ‖r‖ suggests that r stays large.
+# A column that has turned round belongs to a variable that overshot where it has no effect.
+_OVERSHOT = 3.0  # Its norm there is no guide, so its scale grows by this.
 
 
 @dataclass(slots=True)
@@ -33,6 +35,9 @@ class Fitting:
         elif self.last is not None and self.last.point is not linear.point:
             self.scales = np.maximum(self.scales, _scales(linear))
             is_slow = linear.point.size > _SLOW * self.last.point.size
+            if is_slow:
+                has_reversed = np.einsum("ij,ij->i", linear.columns, self.last.columns) < 0
+                self.scales = np.where(has_reversed, _OVERSHOT * self.scales, self.scales)
             self.uses_second = is_slow and self._second_was_better(self.last, linear)
             self.second = updated_second(self.second, self.last, linear) if is_slow else None
         self.last = linear

@@ -93,6 +93,8 @@ class FitStopping:
     def begin(self, first: Iterate) -> None:
         self.first = first
         self.origin = Origin.of(self.objective.linear)
+        # These began at 0 with no effect, as the factors of a product do.
+        self.factors = self.objective.differences.is_unsized & (self.origin.norms == 0)
         self.judge = Judge(self.objective, first.x)
 
     def check(self, here: Iterate) -> Ending | Step | None:
@@ -104,8 +106,6 @@ class FitStopping:
                 return self._last_word(here)
             if self.confirmer and self._has_found_far_lower(here):
                 self._take_back(here)
-                if step := self._balancing_step(here):
-                    return step
             if self.confirmer:
                 return self._from_confirmer(here, self.confirmer.check(here))
             return self._watch(here)
@@ -134,12 +134,12 @@ class FitStopping:
         elif linear.distance <= self.judge.tolerance(linear):
             outcome = self._look(here, is_stuck=False)
         elif progress.age >= self.patience:
-            return self._hand_over(here, is_stuck=False)
+            return self._balancing_step(here) or self._hand_over(here, is_stuck=False)
         elif self._is_nearly_done(linear):
             self.objective.surveys = True
         progress.size, progress.distance = linear.point.size, self.objective.linear.distance
         if outcome is Next.HAND_OVER:
-            return self._hand_over(here, is_stuck=True)
+            return self._balancing_step(here) or self._hand_over(here, is_stuck=True)
         return None if outcome is Next.STEP else outcome
 
     def _is_nearly_done(self, linear: Linear) -> bool:
@@ -305,10 +305,12 @@ class FitStopping:
 
     def _balancing_step(self, here: Iterate) -> Step | None:
         objective = self.objective
-        factors = objective.differences.is_unsized & (self.origin.norms == 0)
-        x = rebalanced(objective.trial_point, objective.linear, factors)
+        x = rebalanced(objective.trial_point, objective.linear, self.factors)
         if x is None:
             return None
+        self.factors, self.progress = np.zeros(x.size, bool), Progress()
+        self.origin = self.origin._replace(norms=np.zeros(x.size))  # It begins anew there.
+        here.state(Fitting).forget()
         line = Line(here, x - here.x)
         line.adopt_point(1.0, x)
         here.show("d shares a product between its factors, whose sizes the start did not show")

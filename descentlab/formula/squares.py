@@ -20,6 +20,7 @@ _DATA = ("number", "column")
 class Residual(NamedTuple):
     tree: Node
     rows: int = 0  # Their number, if it is a folded sum's term.
+    is_squared: bool = True  # False for the root of a higher power, which is no error of a fit.
 
 
 class WrittenSquares(NamedTuple):
@@ -38,6 +39,8 @@ def as_squares(tree: Node, maximise: bool) -> WrittenSquares:
         way = "maximised" if maximise else "negative"
         raise NoSumOfSquares(f"{_shown(tree)} is {way}" if weight else "the formula is zero")
     residuals = tuple(_residuals(body, ()))
+    if not residuals:
+        raise NoSumOfSquares("the formula is zero")
     return WrittenSquares(residuals, weight, _is_one_sum_over_data(residuals))
 
 
@@ -65,23 +68,22 @@ def _residuals(node: Node, weights: Sequence[Node], count: int = 0) -> Iterator[
     elif body.kind == "total" and not count:
         yield from _residuals(body.children[0], weights, row_count(body))
     elif (root := _root(body)) is not None:
-        yield from _weighted(root, weights, node, count)
+        if (tree := _weighted(root, weights, node)) is not None:
+            yield Residual(tree, count, is_squared=body.kind != "power" or _exponent(body) == 2)
     elif has_variables(body) or np.any(values_of(body)):
         kind = "square" if has_variables(body) else "square. A constant moves no minimum: omit it"
         raise NoSumOfSquares(f"{_shown(node)} is not written as a {kind}")
 
 
-def _weighted(root: Node, weights: Sequence[Node], term: Node, count: int) -> Iterator[Residual]:
+def _weighted(root: Node, weights: Sequence[Node], term: Node) -> Node | None:
     """A weight on one square belongs to its residual. With a weight of 0 there is none."""
     weight = _product(weights, term)
     values = values_of(weight)
     if not np.all(values >= 0):
         raise NoSumOfSquares(f"the weight of {_shown(term)} is negative")
     if not np.any(values):
-        return
-    if weights:
-        root = _product([Node("call", term.column, "sqrt", (weight,)), root], term)
-    yield Residual(root, count)
+        return None
+    return _product([Node("call", term.column, "sqrt", (weight,)), root], term) if weights else root
 
 
 def _root(node: Node) -> Node | None:
@@ -141,9 +143,11 @@ def _is_one_sum_over_data(residuals: Sequence[Residual]) -> bool:
         ]
 
     first = residuals[0].tree
+    if not residuals[0].is_squared:
+        return False
     if any(form(residual.tree) != form(first) for residual in residuals[1:]):
         return False
-    return any(free_columns(first)) or len({_meaning(tree) for tree, _ in residuals}) > 1
+    return any(free_columns(first)) or len({_meaning(residual.tree) for residual in residuals}) > 1
 
 
 def _shown(node: Node) -> str:

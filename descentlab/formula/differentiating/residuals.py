@@ -18,7 +18,7 @@ class ResidualCalculus:
 
     def __init__(self, residuals: Sequence[Residual], variables: tuple[str, ...]) -> None:
         self._quantities = quantities = Quantities(variables)
-        lifted = [(quantities.lifted(tree), count) for tree, count in residuals]
+        lifted = [(quantities.lifted(tree), count) for tree, count, _ in residuals]
         self._folded = [Total(tree, count, quantities.names) for tree, count in lifted if count]
         symbols = list(map(sympy.Symbol, quantities.names))
         written = [symbolic.build(tree) for tree, count in lifted if not count]

@@ -13,8 +13,8 @@ from ...core.solver import Traits
 from ...core.vocabulary import Array, norm
 from .rule import Learning, TunedRule, gradient_step
 
-_MAX_GROWTH = 100.0  # Of the whole inverse, in one update.
-_OVERGROWN = 0.05  # After a t below this, the measured scales are a better guide than the inverse.
+_MAX_GROWTH = 100.0  # Of the whole inverse, in one update,
+_MAX_GROWTH_IN_SCALES = 10.0  # and where it began from measured scales, so cannot be as far off.
 _CHEAP_RING = 2_000  # Entries. Up to here the empty rows cost less than slicing them away.
 
 
@@ -34,7 +34,8 @@ def end_curvature_ratio(here: Iterate, before: Iterate, sy: float) -> float:
 class _DenseInverse:
     """The inverse Hessian as scale·matrix, so that rescaling costs nothing."""
 
-    def __init__(self, size: int) -> None:
+    def __init__(self, size: int, max_growth: float) -> None:
+        self.max_growth = max_growth
         self.matrix: Array | None = None
         self.scale = 1.0
         self._basis, self._weights = np.empty((2, size)), np.zeros((2, 2))
@@ -47,7 +48,7 @@ class _DenseInverse:
         yHy = float(y.dot(My)) * self.scale
         # BFGS soon corrects a matrix that is too large but is slow with one that is too small,
         # so it is only ever scaled up (Al-Baali, 1998).
-        growth = min(math.sqrt(sBs / yHy), _MAX_GROWTH) if sBs > yHy > 0 else 1.0
+        growth = min(math.sqrt(sBs / yHy), self.max_growth) if sBs > yHy > 0 else 1.0
         self.scale *= growth
         # The update is a·ssᵀ − (s·Myᵀ + My·sᵀ)/sᵀy, formed in one pass over the matrix.
         basis, weights = self._basis, self._weights
@@ -70,8 +71,9 @@ class ScaledBFGS(TunedRule):
 
     def direction(self, here: Iterate, known: Learning) -> Array:
         model, before = known.model, here.previous
-        if model is None or before is None or (known.metric and before.step < _OVERGROWN):
-            known.model = _DenseInverse(known.g.size)
+        if model is None or before is None:
+            max_growth = _MAX_GROWTH if known.metric is None else _MAX_GROWTH_IN_SCALES
+            known.model = _DenseInverse(known.g.size, max_growth)
             return gradient_step(here, known)
         s, y = known.s, known.y
         if 0 < (sy := float(s.dot(y))) < math.inf:
