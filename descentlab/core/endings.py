@@ -32,7 +32,7 @@ class Cause(Enum):
         "||g||_2 = {grad_norm:.3g}, and the method's next step is negligible",
     )
     ZERO_RESIDUALS = Status.CONVERGED, "||r||_2 = {size:.3g}, which is zero to within rounding"
-    LINEAR_FIT = Status.CONVERGED, "r is linear in x, and no step would change it for the better"
+    LINEAR_FIT = Status.CONVERGED, "r is linear as far as it was tried, and no step would reduce it"
 
     INTERRUPTED = Status.STOPPED, "{mishap} was raised"
     CALLBACK = Status.STOPPED, "the callback asked to stop"
@@ -107,6 +107,10 @@ class Cause(Enum):
         Status.STALLED,
         "r has all but lost its slope along {along}, and f does not rise further on, so x seems to "
         "lie on a plateau",
+    )
+    OUT_OF_REACH = (
+        Status.STALLED,
+        "{variable} has no effect on r here, though it has at {value:.3g}, so x is on a plateau",
     )
     CONSTANT = (
         Status.STALLED,

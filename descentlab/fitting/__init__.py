@@ -13,9 +13,10 @@ model.py        the damped step within a radius
 trials.py       one iteration's trials, and their corrections
 state.py        the scales and the curvature that a run has learnt
 stopping.py     when to look, when to doubt J, and when to hand over
+progress.py     whether the fit is idle, nearly done or crawling
 survey.py       measures around a point
 verdict.py      what those measurements allow a fit to claim
-plateau.py      checks an unconfirmed success for a direction that J has lost
+plateau.py      checks an unconfirmed success for a variable that has lost its effect
 balance.py      shares a product between factors that both began at 0
 errors.py       the covariance
 result.py       `Fit`

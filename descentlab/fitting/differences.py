@@ -50,7 +50,7 @@ class Differences:
 
     def __init__(self, evaluate: Evaluate, size: int, precision: float) -> None:
         self.evaluate = evaluate
-        self.rounding = self.precision = precision  # The noise in r, as a share of its terms.
+        self.precision = precision  # The noise in r, as a share of its terms.
         self.shares = np.full(size, math.sqrt(precision))
         self.errors = self.shares.copy()  # Of each column, as far as they are known.
         self.largest = np.zeros(size)
@@ -73,9 +73,9 @@ class Differences:
         signals = norms * np.abs(steps)
         rounding = self.precision * max(point.size, length(norms * x))
         weak = min(_LEAST_SIGNAL, 0.01 / math.sqrt(self.precision)) * rounding
-        strong = (
-            _MOST_SIGNAL * math.sqrt(self.precision / EPS) * point.size if is_first else math.inf
-        )
+        strong = math.inf
+        if is_first:
+            strong = _MOST_SIGNAL * math.sqrt(self.precision / EPS) * point.size
         if weak < least(signals) and largest(signals) < strong:
             self.is_blind[:] = False
             return Linear(point, columns, self._error(), norms)

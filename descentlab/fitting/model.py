@@ -25,7 +25,7 @@ class Damped(NamedTuple):
     answers: Array  # The step for a unit slope along each axis.
 
     def step_for(self, slopes: Array) -> Array:
-        return np.asarray(-(self.axes.dot(slopes)).dot(self.answers))
+        return np.asarray(-self.axes.dot(slopes).dot(self.answers))
 
 
 class Model:

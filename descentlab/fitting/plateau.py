@@ -19,6 +19,8 @@ from .linear import Linear, length
 _LOST = 1e-3  # A singular value has shrunk to this share, and far more than the largest.
 _BELIEVED = 30.0  # Times the error of the first J. A smaller one may never have been there.
 _LEVEL, _RISE = 10.0, 100.0  # Times the noise in r.
+_FELT = 1e6  # So is this change in r.
+_ELSEWHERE = 0.1, 10.0, 1e-3, 1e3, 1e-6, 1e6  # Times a variable that has no effect.
 _ALIKE = 0.01  # Of the way come. A Gauss-Newton step of about that length still leads on.
 
 
@@ -34,6 +36,19 @@ class Origin(NamedTuple):
         values = linear.factors.values
         believed = values[values > _BELIEVED * linear.error * values.max(initial=0)]
         return cls(linear.point.x, linear.norms, believed)
+
+
+def out_of_reach(evaluate: Evaluate, linear: Linear, noise: float) -> Ending | None:
+    """A variable with no effect here may have one elsewhere, as when a peak misses the data."""
+    x, residuals, _ = linear.point
+    for j in np.flatnonzero((linear.norms == 0) & (x != 0)).tolist():
+        for factor in _ELSEWHERE:
+            moved = x.copy()
+            moved[j] *= factor
+            if _FELT * noise < length(evaluate(moved).residuals - residuals) < math.inf:
+                facts = {"variable": f"x[{j}]", "value": moved[j]}
+                return Ending(Cause.OUT_OF_REACH, facts, Remedy.NEARER_START)
+    return None
 
 
 def levelling_off(

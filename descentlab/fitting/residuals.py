@@ -16,7 +16,8 @@ from .survey import Ground, Survey
 
 _FLOAT64 = np.dtype(float)
 _SINGLE = float(np.finfo(np.float32).eps)
-_ROOT = 1e3 * EPS
+_LARGEST = 1e150
+_ROOT = 1e3 * EPS  # Of the terms of r.
 
 
 class SumOfSquares(CompletedObjective):
@@ -80,6 +81,11 @@ class SumOfSquares(CompletedObjective):
             raise ValueError(
                 f"residual {place} is {self.kept.residuals[place]} at the start. Check the data "
                 "for that point, and start where the model is defined"
+            )
+        if self.kept.size and not 1 / _LARGEST < self.kept.size < _LARGEST:
+            raise ValueError(
+                f"the residuals are of size {self.kept.size:.1e} at the start, so their squares "
+                "are beyond floating point. Change their unit, or start nearer"
             )
 
     def cost(self, point: Point) -> float:
@@ -182,6 +188,8 @@ class SumOfSquares(CompletedObjective):
         if is_plain and returned.shape == (self.count,) and self.count:
             return np.array(returned)
         array = real_array(returned)
+        if self.count and array is not None and array.size == 1 and not np.isfinite(array).all():
+            return np.full(self.count, array.item())  # One NaN or ∞ marks the end of the domain.
         count = np.size(returned) if array is None and np.iscomplexobj(returned) else 0
         if array is not None and array.squeeze().ndim <= 1:
             count = array.size

@@ -51,7 +51,7 @@ class Fitting:
         change = last.in_axes(step)
         predicted = -float(last.slopes.dot(step) + change.dot(change) / 2)
         miss = predicted - fall(last.point, linear.point)
-        return abs(miss - float((step.dot(self.second)).dot(step)) / 2) < abs(miss)
+        return abs(miss - float(step.dot(self.second).dot(step)) / 2) < abs(miss)
 
     def forget(self) -> None:
         self.scales = self.last = self.second = None

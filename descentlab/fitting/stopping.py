@@ -5,14 +5,13 @@
 
 import math
 from collections import deque
-from dataclasses import dataclass
 from enum import Enum, auto
 
 import numpy as np
 
 from ..confirm import Confirmer, negligible_distance
 from ..confirm.history import History
-from ..core.endings import Cause, Ending, Finding, Remedy, Stop
+from ..core.endings import Cause, Ending, Finding, Stop
 from ..core.iterate import Iterate
 from ..core.line import Line
 from ..core.objective import Evaluated, OverBudget
@@ -20,22 +19,19 @@ from ..core.solver import Traits
 from ..core.step import Step, reject, take
 from ..core.verdict import expects_kind
 from ..core.vocabulary import Event, Kind, Status
-from ..wording import direction
 from .balance import rebalanced
 from .linear import Linear, lengths
-from .plateau import Origin, levelling_off
+from .plateau import Origin, levelling_off, out_of_reach
+from .progress import Halving, Progress
 from .residuals import SumOfSquares
 from .state import Fitting
 from .survey import Survey
 from .verdict import NEAR_NOISE, TRUSTED, WITHIN_NOISE, Judge, Minimum, is_steady
 
-_IDLE_GAIN = 1e-9  # Of ‖r‖. An iteration that gains less, and is no nearer, is idle,
-_MAX_IDLE = 2  # and this many in a row are stuck.
 _MAX_UNSTEADY = 3  # Arrivals at which J is still changing, before it is taken to be singular.
 _PATIENCE = 60  # Iterations before `confirm/` is asked why the fit goes on. It then doubles.
 _MAX_HAND_OVERS = 8  # After that many, `bfgs` finishes the run.
 _QUIETER, _NOISIER = 3.0, 100.0  # Than was assumed. Then the fit deserves another try.
-_CRAWL = 100  # Times n(n + 4) calls.
 _FAR_LOWER = 1e-6  # Of f: a fall from which the fit can go on by itself.
 _POLISHED = 1e-8  # Of ‖r‖: a last step that is not worth its call.
 _TRAIL = 500  # Iterates that are kept, to tell `confirm/` where to look.
@@ -47,27 +43,6 @@ class Next(Enum):
 
     STEP = auto()
     HAND_OVER = auto()
-
-
-@dataclass
-class Progress:
-    """Since the fit began, or was handed back. These say when to look, and decide nothing."""
-
-    age: int = 0
-    idle: int = 0
-    unsteady: int = 0
-    size: float = math.inf  # ‖r‖ at the iterate before,
-    distance: float = math.inf  # and how much Gauss-Newton's step would have changed it.
-    least_distance: float = math.inf
-    checked_at: float = math.inf  # ‖r‖ where J was last checked.
-
-    def count(self, linear: Linear, noise: float) -> None:
-        size = linear.point.size
-        has_gained = self.size - size > _IDLE_GAIN * size + noise
-        is_nearer = linear.distance < self.least_distance / 2
-        self.idle = 0 if has_gained or is_nearer else self.idle + 1
-        self.least_distance = min(self.least_distance, linear.distance)
-        self.age += 1
 
 
 class FitStopping:
@@ -82,8 +57,6 @@ class FitStopping:
         self.trail: deque[Evaluated] = deque(maxlen=_TRAIL)
         self.confirmer: Confirmer | None = None
         self.hand_overs = 0
-        self.halved: Evaluated | None = None  # Where the cost last fell to half,
-        self.calls_to_halve = 0  # and the calls until then.
         self.is_stuck = False
         self.arrival: Minimum | None = None  # The last step is on its way there.
         self.survey: Survey | None = None
@@ -95,6 +68,7 @@ class FitStopping:
         self.origin = Origin.of(self.objective.linear)
         # These began at 0 with no effect, as the factors of a product do.
         self.factors = self.objective.differences.is_unsized & (self.origin.norms == 0)
+        self.halving = Halving(first.x, first.fun, self.objective.nfev)
         self.judge = Judge(self.objective, first.x)
 
     def check(self, here: Iterate) -> Ending | Step | None:
@@ -125,31 +99,24 @@ class FitStopping:
         if not (progress.age or self.origin.norms.all()):
             self.origin = Origin.of(linear)
         progress.count(linear, self.objective.noise(linear))
-        is_stuck, self.is_stuck = self.is_stuck or progress.idle >= _MAX_IDLE, False
+        is_stuck = self.is_stuck or progress.is_idle
+        self.is_stuck = False
+        tolerance = self.judge.tolerance(linear)
         outcome: Ending | Step | Next = Next.STEP
         if is_stuck:
             progress.idle = 0
             if not self._mends_jacobian(here):
                 outcome = self._look(here, is_stuck=True)
-        elif linear.distance <= self.judge.tolerance(linear):
+        elif linear.distance <= tolerance:
             outcome = self._look(here, is_stuck=False)
         elif progress.age >= self.patience:
             return self._balancing_step(here) or self._hand_over(here, is_stuck=False)
-        elif self._is_nearly_done(linear):
+        elif progress.is_nearly_done(linear, tolerance):
             self.objective.surveys = True
         progress.size, progress.distance = linear.point.size, self.objective.linear.distance
         if outcome is Next.HAND_OVER:
             return self._balancing_step(here) or self._hand_over(here, is_stuck=True)
         return None if outcome is Next.STEP else outcome
-
-    def _is_nearly_done(self, linear: Linear) -> bool:
-        """Whether one more step at the present rate will do, so that its J should be a survey."""
-        size, distance = linear.point.size, linear.distance
-        if self.progress.distance == math.inf or not linear.has_full_rank:
-            return False
-        left = distance * (distance / self.progress.distance) if self.progress.distance else 0.0
-        error = linear.error * size  # Differences along the coordinates can show no less.
-        return distance < size / 2 and left <= max(self.judge.tolerance(linear), error)
 
     def _mends_jacobian(self, here: Iterate) -> bool:
         """Difference r with care. True if that shows J, or the noise in r, to be far off."""
@@ -195,7 +162,9 @@ class FitStopping:
         found = objective.survey = judge.best_survey(old)
         objective.surveys = found is not None
         if found is None or found.error > TRUSTED:
-            if ending := self._singular_root(here) or (None if found else self._linear_fit()):
+            if ending := self._singular_root(here):
+                return ending
+            if found is None and (ending := self._linear_fit()):
                 return ending
             if self._mends_jacobian(here):
                 return Next.STEP
@@ -224,9 +193,18 @@ class FitStopping:
     def _linear_fit(self) -> Ending | None:
         linear = self.objective.linear
         has_kept_rank = linear.factors.values.size == self.origin.values.size
-        if has_kept_rank and linear.distance <= self.judge.tolerance(linear):
-            return self.judge.linear_with_spare_variables(linear)
-        return None
+        if not (has_kept_rank and linear.distance <= self.judge.tolerance(linear)):
+            return None
+        ending = self.judge.linear_with_spare_variables(linear)
+        return ending and (self._plateau() or ending)
+
+    def _plateau(self) -> Ending | None:
+        evaluate, linear = self.objective.trial_point, self.objective.linear
+        noise = self.judge.noise(linear)
+        ending = levelling_off(evaluate, linear, self.origin, noise)
+        if ending is None and not self.judge.is_zero(linear):
+            return out_of_reach(evaluate, linear, noise)
+        return ending
 
     def _last_step(self, here: Iterate, minimum: Minimum) -> Step | None:
         """It gains digits, and is too short to need a new difference of J."""
@@ -264,15 +242,11 @@ class FitStopping:
         return self._from_confirmer(here, outcome)
 
     def _is_crawling(self, here: Iterate) -> bool:
-        """Whether the cost has not halved in more calls than SciPy allows a whole fit.
-
-        A caller who sets a budget has said how long to go on.
-        """
-        objective, size = self.objective, here.x.size
-        if self.halved is None or here.fun < self.halved.fun / 2:
-            self.halved, self.calls_to_halve = Evaluated(here.x, here.fun), objective.nfev
-        allowed = _CRAWL * size * (size + 4)
-        return objective.budget == math.inf and objective.nfev - self.calls_to_halve > allowed
+        """A caller who sets a budget has said how long to go on."""
+        objective = self.objective
+        if here.fun < self.halving.fun / 2:
+            self.halving = Halving(here.x, here.fun, objective.nfev)
+        return objective.budget == math.inf and self.halving.is_long_ago(objective.nfev)
 
     def _last_word(self, here: Iterate) -> Ending:
         """What `confirm/` makes of this point, or else an account of the crawl."""
@@ -281,14 +255,7 @@ class FitStopping:
             outcome = self._from_confirmer(here, self.confirmer.last_word(here))
         if isinstance(outcome, Ending):
             return outcome
-        assert self.halved is not None
-        way = here.x - self.halved.x
-        facts = {
-            "calls": self.objective.nfev - self.calls_to_halve,
-            "share": 1 - here.fun / self.halved.fun,
-            "along": direction(way, np.abs(way) / self.objective.differences.spans),
-        }
-        return Ending(Cause.CRAWLING, facts, Remedy.CHECK_MINIMISER)
+        return self.halving.crawl(here, self.objective.nfev, self.objective.differences.spans)
 
     def _has_found_far_lower(self, here: Iterate) -> bool:
         """Whether the last step was that of `confirm/` itself, as when it leaves a saddle."""
@@ -321,11 +288,9 @@ class FitStopping:
         if not (isinstance(outcome, Ending) and outcome.success):
             return outcome
         self.objective.linearise_at(here.x)
-        objective, linear = self.objective, self.objective.linear
         if not outcome.confirmed:
-            noise = self.judge.noise(linear)
-            return levelling_off(objective.trial_point, linear, self.origin, noise) or outcome
-        found = self.judge.best_survey(linear)
+            return self._plateau() or outcome
+        found = self.judge.best_survey(self.objective.linear)
         if found and is_steady(found):
             self.objective.adopt(found.linear)
             self.survey = found

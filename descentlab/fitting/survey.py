@@ -27,7 +27,7 @@ _AS_MEASURED = 1e-6  # and misses the change that J predicts by no more than thi
 _FEW = 3  # With no more axes than this, all of S costs little more than a sample of it.
 _SMALL = 0.2  # In axes of no pattern, a diagonal of S that sums to less shows that S is harmless,
 _SMALL_PRODUCT = 0.05  # and so do a few products with S that are no longer than this.
-_MAX_SIZE_FOR_ALL = 100  # Without `jac`, all of S takes n²/2 calls.
+_MAX_SIZE_FOR_ALL = 300  # Without `jac`, all of S takes n²/2 calls.
 
 
 class Ground(NamedTuple):
@@ -95,7 +95,7 @@ def _turn(linear: Linear, seconds: Array, reach: float) -> float:
     The part that x could undo is taken against each variable's own share of such a step. Where a
     thin valley merely curves, that part is large in r but small in x.
     """
-    inside = (seconds.dot(linear.columns.T)).dot(linear.axes.T) / reach
+    inside = seconds.dot(linear.columns.T).dot(linear.axes.T) / reach
     outside = (lengths(seconds) / reach) ** 2 - (inside * inside).sum(axis=1)
     in_x = np.abs(inside.dot(linear.axes)) / linear.spreads
     return (largest(in_x.ravel()) + math.sqrt(max(largest(outside), 0.0))) / reach
@@ -197,7 +197,7 @@ def curvature_by_differences(ground: Ground, found: Survey) -> Curvature | None:
         there = ground.evaluate(x + (steps[i] + steps[j]))
         both = 2 * linear.remainder.dot(there.residuals - r)
         matrix[i, j] = matrix[j, i] = (both - pulls[i] - pulls[j]) / 2
-    return _whole((inverse.dot(matrix)).dot(inverse.T), doubt + 3 * found.turn / stretch)
+    return _whole(inverse.dot(matrix).dot(inverse.T), doubt + 3 * found.turn / stretch)
 
 
 def curvature_by_jacobians(

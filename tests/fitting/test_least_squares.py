@@ -79,6 +79,20 @@ def test_units_and_origins_change_nothing(size):
     assert fit.standard_errors / units == pytest.approx(ERRORS, rel=1e-3)
 
 
+@pytest.mark.parametrize("centre", [20, 1000])
+def test_a_peak_that_misses_the_data_is_no_success(centre):
+    fit = least_squares(
+        lambda p: p[0] * np.exp(-(((T - p[1]) / p[2]) ** 2)) + p[3] - Y, [1, centre, 1, 0]
+    )
+    assert not fit.success
+    assert "plateau" in fit.message
+
+
+def test_one_infinity_marks_the_end_of_the_domain():
+    fit = least_squares(lambda p: np.inf if p[1] > 1.4 else decay(p), [1, 0.1, 0])
+    assert fit.x == pytest.approx(X)
+
+
 def test_a_line_through_timestamps_keeps_its_errors():
     times = 1.7e9 + 100 * T
     fit = least_squares(lambda p: p[0] + p[1] * times - T - NOISE, [0, 0])
@@ -115,6 +129,7 @@ def test_scipys_steering_options_are_accepted():
         (lambda p: decay(p)[: 30 if p[0] == 1 else 20], {}, ValueError, "30 residuals .* 20 later"),
         (lambda p: np.outer(p, T), {}, ValueError, r"vector of residuals, not shape \(3, 30\)"),
         (lambda p: None, {}, ValueError, "vector of residuals, not None"),
+        (lambda p: 1e-170 * decay(p), {}, ValueError, "beyond floating point"),
         (lambda p: [], {}, ValueError, "vector of residuals"),
         (lambda p: p * 1j, {}, ValueError, "not real"),
         (3, {}, TypeError, "fun"),
