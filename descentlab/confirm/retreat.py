@@ -34,7 +34,7 @@ def retreat(
 ) -> Restart | None:
     """The way back to the first iterate whose gain was only noise, if f was far quieter there."""
     objective, noise = here.setting.objective, scaling.noise
-    if not has_grown(here, noise, expected):
+    if scaling.stair_height or not has_grown(here, noise, expected):  # Stairs were there all along.
         return None
     f = partial(value_or_nan, objective)
     if scaling.least_noise > _SWAMPED * max(abs(here.fun), scaling.total_decrease(here.fun)):

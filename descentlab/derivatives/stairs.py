@@ -21,6 +21,7 @@ _NARROWEST = 100 * EPS  # Narrower ones are the rounding of x itself, which is a
 _MAX_WIDTHS = 20
 _FEW = 3
 _SINGLE = float(np.finfo(np.float32).eps)
+_LEAST_JUMP = 10 * _SINGLE  # Of f. A smaller one may be only its last bits.
 _SCALE_STAIRS = 30.0  # In the step that measures the variable's scale afresh.
 
 
@@ -57,15 +58,16 @@ def _suspects(sizes: Array) -> list[int]:
 
 def _width(objective: Objective, x: Array, axis: Array, first: float) -> float:
     """Of the stretch through x over which f is exactly the same, or 0 if that is not a stair."""
-    level, width = value_or_nan(objective, x), 0.0
+    level, width, jump = value_or_nan(objective, x), 0.0, 0.0
     for way in (axis, -axis):
         step = first
         for _ in range(_MAX_WIDTHS):
-            if value_or_nan(objective, x + step * way) != level:
+            if (change := abs(value_or_nan(objective, x + step * way) - level)) != 0:
                 break
             step *= _GROWTH
             if step > _WIDEST * abs(x.dot(axis)):
                 return 0.0
+        jump = max(jump, change)
         if step > first:
             width += step / math.sqrt(_GROWTH)
-    return width
+    return width if jump > _LEAST_JUMP * abs(level) else 0.0
