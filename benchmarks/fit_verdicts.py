@@ -141,7 +141,7 @@ def tally(family: Family, seeds: range) -> tuple[Counter[str], list[int], list[s
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--first-seed", type=int, default=200_000, help="tuning used lower ones")
+    parser.add_argument("--first-seed", type=int, default=400_000, help="tuning used lower ones")
     parser.add_argument("--runs", type=int, default=80, help="for each family")
     parser.add_argument("--tuning", action="store_true", help="leave out the held-out families")
     parser.add_argument("--list", action="store_true", help="print each faulty run")

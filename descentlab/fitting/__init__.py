@@ -17,7 +17,7 @@ progress.py     whether the fit is idle, nearly done or crawling
 survey.py       measures around a point
 verdict.py      what those measurements allow a fit to claim
 plateau.py      checks an unconfirmed success for a variable that has lost its effect
-balance.py      shares a product between factors that both began at 0
+balance.py      shares a product between factors that began with no effect
 errors.py       the covariance
 result.py       `Fit`
 """

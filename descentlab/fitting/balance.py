@@ -19,13 +19,14 @@ _MAX_STRIDES = 16  # to each side.
 _LOWER = 1e-6  # Of ‖r‖.
 
 
-def rebalanced(evaluate: Evaluate, linear: Linear, factors: Mask) -> Array | None:
-    """A lower point with the same product of the `factors`, if there is one."""
+def rebalanced(evaluate: Evaluate, linear: Linear, start: Array, factors: Mask) -> Array | None:
+    """A lower point with the same product of the `factors`, each measured from its `start`."""
     x, _, size = linear.point
-    factors = factors & (x != 0) & (linear.norms > 0)
+    way = x - start
+    factors = factors & (way != 0) & (linear.norms > 0)
     if np.count_nonzero(factors) < 2 or linear.point.residuals.size < x.size:
         return None
-    by_logarithms = compressed(linear.columns[factors]) * x[factors]
+    by_logarithms = compressed(linear.columns[factors]) * way[factors]
     if not np.isfinite(by_logarithms).all():
         return None
     _, values, directions = np.linalg.svd(by_logarithms, full_matrices=False)
@@ -36,7 +37,7 @@ def rebalanced(evaluate: Evaluate, linear: Linear, factors: Mask) -> Array | Non
     best = linear.point
     for stride in (_STRIDE, 1 / _STRIDE):
         for count in range(1, _MAX_STRIDES + 1):
-            there = evaluate(x * stride ** (count * powers))
+            there = evaluate(start + way * stride ** (count * powers))
             best = min(best, there, key=lambda point: point.size)
             if not math.isclose(there.size, size, rel_tol=0.5):
                 break

@@ -59,10 +59,12 @@ def levelling_off(
     values, directions, _ = linear.factors
     root = np.zeros((scales.size, scales.size))
     root[: values.size] = values[:, None] * directions * (linear.norms / scales)
-    if not (origin.values.size and np.isfinite(root).all()):
+    # The first J was differenced before the noise in r was known.
+    before = origin.values[origin.values > _BELIEVED * np.sqrt(np.divide(noise, linear.terms))]
+    if not (before.size and np.isfinite(root).all()):
         return None
     _, values, directions = np.linalg.svd(root)
-    shrinking = values[: origin.values.size] / origin.values
+    shrinking = values[: before.size] / before
     is_lost = shrinking <= _LOST * min(shrinking[0], 1.0)
     if not is_lost.any():
         return None

@@ -18,7 +18,7 @@ from ..core.objective import Evaluated, OverBudget
 from ..core.solver import Traits
 from ..core.step import Step, reject, take
 from ..core.verdict import expects_kind
-from ..core.vocabulary import Event, Kind, Status
+from ..core.vocabulary import EPS, Event, Kind, Status
 from .balance import rebalanced
 from .linear import Linear, lengths
 from .plateau import Origin, levelling_off, out_of_reach
@@ -32,6 +32,7 @@ _MAX_UNSTEADY = 3  # Arrivals at which J is still changing, before it is taken t
 _PATIENCE = 60  # Iterations before `confirm/` is asked why the fit goes on. It then doubles.
 _MAX_HAND_OVERS = 8  # After that many, `bfgs` finishes the run.
 _QUIETER, _NOISIER = 3.0, 100.0  # Than was assumed. Then the fit deserves another try.
+_CLEAR = 1e9  # Roundings of r: what a variable's span must be worth, to hold it against `jac`.
 _FAR_LOWER = 1e-6  # Of f: a fall from which the fit can go on by itself.
 _POLISHED = 1e-8  # Of ‖r‖: a last step that is not worth its call.
 _TRAIL = 500  # Iterates that are kept, to tell `confirm/` where to look.
@@ -66,8 +67,9 @@ class FitStopping:
     def begin(self, first: Iterate) -> None:
         self.first = first
         self.origin = Origin.of(self.objective.linear)
-        # These began at 0 with no effect, as the factors of a product do.
-        self.factors = self.objective.differences.is_unsized & (self.origin.norms == 0)
+        self.factors = (
+            self.origin.norms == 0
+        )  # They began with no effect, as those of a product do.
         self.halving = Halving(first.x, first.fun, self.objective.nfev)
         self.judge = Judge(self.objective, first.x)
 
@@ -132,7 +134,10 @@ class FitStopping:
         allowed = np.maximum(10 * differences.errors, TRUSTED / 10) * new.norms
         is_off = (lengths(old.columns - new.columns) > allowed) & ~differences.is_blind
         if objective.gradient_given:
-            suspects = np.flatnonzero(is_off & (differences.errors < TRUSTED)).tolist()
+            is_clear = (differences.errors < TRUSTED) & (
+                new.norms * spans > _CLEAR * EPS * old.terms
+            )
+            suspects = np.flatnonzero(is_off & is_clear).tolist()
             wrong = (j for j in suspects if differences.is_far_off(old.point, j, old.columns[j]))
             self.wrong_column = next(wrong, None)
             objective.gradient_given = self.wrong_column is None
@@ -143,8 +148,6 @@ class FitStopping:
             return False
         self._revise(here, old if objective.gradient_given else new)
         here.state(Fitting).forget()
-        if objective.noise(old) > _NOISIER * noise:  # So the first J was not to be believed either.
-            self.origin = self.origin._replace(values=Origin.of(objective.linear).values)
         return True
 
     def _revise(self, here: Iterate, linear: Linear) -> None:
@@ -272,7 +275,7 @@ class FitStopping:
 
     def _balancing_step(self, here: Iterate) -> Step | None:
         objective = self.objective
-        x = rebalanced(objective.trial_point, objective.linear, self.factors)
+        x = rebalanced(objective.trial_point, objective.linear, self.first.x, self.factors)
         if x is None:
             return None
         self.factors, self.progress = np.zeros(x.size, bool), Progress()

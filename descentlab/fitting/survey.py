@@ -165,7 +165,8 @@ def by_two_calls(ground: Ground, linear: Linear) -> Survey | None:
     if not (error := length(missed) / ground.reach / 2) < _USABLE:
         return None
     second = (ahead.residuals - r) + (behind.residuals - r)
-    return Survey(linear, error, _turn(linear, second[None], ground.reach))
+    slope_error = EPS * linear.point.size / linear.factors.values[-1]  # The rounding of Jᵀr.
+    return Survey(linear, error, _turn(linear, second[None], ground.reach), slope_error)
 
 
 def is_straight(ground: Ground, linear: Linear) -> bool:
