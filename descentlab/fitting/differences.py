@@ -103,11 +103,12 @@ class Differences:
         for way in (_WIDE_CHECK * span, -_WIDE_CHECK * span):
             if self._moved(point, j, way)[0].size == math.inf:
                 return False  # Beside an edge of the domain, a slope may change without bound.
-        for step in (_NARROW_CHECK * span, _WIDE_CHECK * span, _NARROW_CHECK):
-            found = self._quotient(point, j, max(step, _FINEST * abs(point.x[j])))
-            if length(found.column - column) <= _SAME_COLUMN * length(column):
-                return False
-        return True
+        steps = _NARROW_CHECK * span, _WIDE_CHECK * span, _NARROW_CHECK
+        finest = _FINEST * abs(point.x[j])
+        found = [self._quotient(point, j, max(step, finest)).column for step in steps]
+        if any(length(other - column) <= _SAME_COLUMN * length(column) for other in found):
+            return False
+        return length(found[0] - found[1]) < _USELESS * length(found[0])  # Else r has no one slope.
 
     @property
     def spans(self) -> Array:

@@ -205,6 +205,10 @@ class FitStopping:
         evaluate, linear = self.objective.trial_point, self.objective.linear
         noise = self.judge.noise(linear)
         ending = levelling_off(evaluate, linear, self.origin, noise)
+        if ending and not self.objective.gradient_given:
+            # In noise, quick differences give a redundant parameter an effect that it never had.
+            first = self.objective.differences.checked_jacobian(evaluate(self.origin.x))
+            ending = levelling_off(evaluate, linear, Origin.of(first), noise)
         if ending is None and not self.judge.is_zero(linear):
             return out_of_reach(evaluate, linear, noise)
         return ending
