@@ -92,7 +92,7 @@ class Cause(Enum):
     )
     NOISE_GROWS = (
         Status.STALLED,
-        "beyond x the steps gain only rounding, which grows to {noise:.1g} in f",
+        "f levels off: beyond x the steps gain only rounding, which grows to {noise:.1g} in f",
     )
     LOST_DIFFERENCES = (
         Status.STALLED,

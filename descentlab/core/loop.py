@@ -82,6 +82,8 @@ class Run:
             ending = ending._replace(findings=(*ending.findings, Finding.BEST_TRIAL))
         if ending.status in _AT_A_WALL and self._is_beside_bottom():
             ending = Ending(Cause.BESIDE_BOTTOM, {"fun": -math.inf}, Remedy.CHECK_SIGN)
+        if ending.cause is Cause.BOTTOMLESS:
+            ending = ending._replace(remedy=Remedy.CHECK_SIGN)
         if not objective.domain_errors:
             return ending
         try:  # If f now raises where it did not, the fault was not that of the point.

@@ -22,6 +22,7 @@ _MAX_WIDTHS = 20
 _FEW = 3
 _SINGLE = float(np.finfo(np.float32).eps)
 _LEAST_JUMP = 10 * _SINGLE  # Of f. A smaller one may be only its last bits.
+_OVER_ROUNDING = 1e4 * EPS  # Of the fall in f. Lower stairs may be the rounding of its terms.
 _SCALE_STAIRS = 30.0  # In the step that measures the variable's scale afresh.
 
 
@@ -39,7 +40,7 @@ def with_stairs(objective: Objective, scaling: Scaling, x: Array, fun: float) ->
         if 0 < curvature < math.inf:
             x_scale[i] = step / math.sqrt(curvature)
             height += curvature / _SCALE_STAIRS**2
-    if not height:
+    if not height > _OVER_ROUNDING * scaling.total_decrease(fun):
         return scaling
     return scaling.with_basis(None)._replace(
         x_scale=x_scale,

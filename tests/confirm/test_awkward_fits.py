@@ -41,7 +41,7 @@ def test_a_likelihood_with_the_wrong_sign_falls_without_end():
         lambda p: np.log(np.exp(-(((z - p[0]) / p[1]) ** 2) / 2) / p[1]).sum(), [0, 1]
     )
     assert result.status == "diverged"
-    assert "falls without end" in result.message
+    assert "-inf" in result.message
     assert "Check its sign" in result.message
 
 
