@@ -13,7 +13,7 @@ from .cholesky import Solver, positive_definite_solver
 from .rule import Learning, TunedRule, first_length
 
 FIRST_TRUST = 8.0  # A first Newton step much longer than the scales suggest has yet to earn it.
-_DIFFERENCE_ERROR = 3e-8  # Of the diagonal of a Hessian that is differenced in measured scales.
+_DIFFERENCE_ERROR = 2e-8  # Of the diagonal of a Hessian that is differenced in measured scales.
 
 
 class _Last(NamedTuple):
