@@ -12,7 +12,8 @@ linear.py       r and J at a point, with the axes; read this first
 model.py        the damped step within a radius
 trials.py       one iteration's trials, and their corrections
 state.py        the scales and the curvature that a run has learnt
-stopping.py     when to look, when to doubt J, and when to hand over
+stopping.py     when the tuned method looks, and when it hands over
+examination.py  the look itself, and the check of a doubtful J
 progress.py     whether the fit is idle, nearly done or crawling
 survey.py       measures around a point
 verdict.py      what those measurements allow a fit to claim

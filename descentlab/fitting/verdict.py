@@ -16,6 +16,7 @@ from .residuals import SumOfSquares
 from .survey import Curvature, Ground, Survey
 
 _NEGLIGIBLE = 1e-5  # Of ‖r‖: a Gauss-Newton step that would change only the cost's tenth digit.
+POLISHED = 1e-8  # Of ‖r‖: a step that is not worth its call.
 WITHIN_NOISE = 4.0  # Times the noise in r: a step that changes r by no more gains nothing,
 NEAR_NOISE = 100.0  # and this is the most that may be left when no step helps.
 _ALL_OF_IT = 0.99  # Of r. A step that would remove this much leads to a root.
