@@ -23,6 +23,7 @@ FALSE = ("false success", "false confirmed", "false error", "false failure", "fa
 FAULTS = (*FALSE, "no errors", "unsolved", "too long")
 AT_LEAST = 1e-7  # A cost within this share of the least, or within the noise, is at a minimum.
 ABOUT = 30  # "Within about d" is false beyond this many times d.
+FLUNG = 1e6  # A failure this far out is taken as right: mpmath could need hours for e^(e^z).
 LONGEST = 600  # Calls for each variable.
 
 
@@ -101,11 +102,12 @@ class Outcome(NamedTuple):
     faults: tuple[str, ...]
 
 
-def trial(family: Family, seed: int) -> Outcome:
+def trial(family: Family, seed: int, method: str | None = None) -> Outcome:
     """Every third seed gives `jac`."""
     case = draw_case(family, np.random.default_rng([seed, *family.__name__.encode()]))
-    fit = least_squares(case.fun, case.x0, None if seed % 3 else case.jac)
-    exact = _exact(case, fit.x)
+    fit = least_squares(case.fun, case.x0, None if seed % 3 else case.jac, method=method)
+    is_flung_away = not fit.success and np.abs(case.natural(fit.x)).max() > FLUNG
+    exact = Exact(np.nan, np.nan, None, np.inf) if is_flung_away else _exact(case, fit.x)
     arrived = _is_at_minimum(case, exact)
     true, given = _true_errors(case, fit.x, exact.cost) if arrived else None, fit.standard_errors
     are_right = given is None
@@ -125,10 +127,12 @@ def trial(family: Family, seed: int) -> Outcome:
     return Outcome(case, fit, faults)
 
 
-def tally(family: Family, seeds: range) -> tuple[Counter[str], list[int], list[str]]:
+def tally(
+    family: Family, seeds: range, method: str | None
+) -> tuple[Counter[str], list[int], list[str]]:
     counts, calls, lines = Counter[str](), [], []
     for seed in seeds:
-        case, fit, faults = trial(family, seed)
+        case, fit, faults = trial(family, seed, method)
         counts.update(["runs", *faults])
         counts["successes"] += fit.success
         counts["with errors"] += fit.standard_errors is not None
@@ -145,11 +149,14 @@ def main() -> None:
     parser.add_argument("--runs", type=int, default=80, help="for each family")
     parser.add_argument("--tuning", action="store_true", help="leave out the held-out families")
     parser.add_argument("--list", action="store_true", help="print each faulty run")
+    parser.add_argument("--method", help="a textbook one, such as marquardt")
     flags = parser.parse_args()
     seeds = range(flags.first_seed, flags.first_seed + flags.runs)
     families = TUNING if flags.tuning else TUNING + HELD_OUT
     with worker_pool() as pool:
-        finished = dict(as_finished(pool, [partial(tally, family, seeds) for family in families]))
+        finished = dict(
+            as_finished(pool, [partial(tally, family, seeds, flags.method) for family in families])
+        )
     groups = {family.__name__: [k] for k, family in enumerate(families)}
     if not flags.tuning:
         groups["held out"] = list(range(len(TUNING), len(families)))

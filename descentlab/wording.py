@@ -34,6 +34,19 @@ def as_fraction(value: float) -> Fraction | None:
     return nearest if abs(nearest - value) <= 4 * math.ulp(value) < 1e-11 else None
 
 
+def short_number(value: float) -> str:
+    """A decimal, or a fraction if six digits would round it."""
+    exact = as_fraction(float(value))
+    decimal = f"{float(value):.6g}"
+    is_short = exact is not None and exact.denominator <= 10**4
+    return str(exact) if is_short and Fraction(decimal) != exact else decimal
+
+
+def times(factor: float, text: str) -> str:
+    """The text after its factor, which is left out if it is 1."""
+    return text if factor == 1 else f"{short_number(factor)} {text}"
+
+
 def point(x: ArrayLike, digits: int = 6) -> str:
     """A point as a person writes it, such as (-1.2, 1), or 3 if it has one coordinate."""
     entries = [f"{value:z.{digits}g}" for value in np.ravel(x)]

@@ -15,7 +15,7 @@ from ..core.problem import Squares
 from ..core.vocabulary import Array, Function, as_start, real_array
 from ..derivatives.supplied import is_given
 from ..wording import counted
-from .least_squares import Caller, fit
+from .least_squares import Caller, chosen_method, fit
 from .plan import signature
 
 _FOR_MINPACK = ("epsfcn", "factor", "diag")  # They steer SciPy's `leastsq`.
@@ -100,7 +100,7 @@ def curve_fit(
         return weigh(matrix if by_rows else matrix.T)
 
     budget = "max_nfev" if options.get("max_nfev") else "maxfev"
-    ignored = (*_FOR_MINPACK, "max_nfev", "maxfev")
+    ignored = {*_FOR_MINPACK, "max_nfev", "maxfev"} - set(chosen_method(method).constants())
     given = {name: value for name, value in options.items() if name not in ignored}
     given |= {budget: options.get(budget) or None, "bounds": bounds, "method": method}
     squares = Squares(residuals, jacobian if is_given(jac) else None)

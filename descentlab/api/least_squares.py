@@ -10,24 +10,30 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..core.checks import require_callables, require_count
+from ..core.checks import require_callables, require_count, require_from
 from ..core.endings import Finding, Voice
 from ..core.iterate import Iterate
 from ..core.loop import Limits, Run
 from ..core.objective import OverBudget
 from ..core.problem import Squares
+from ..core.solver import Method
+from ..core.stopping import MEASURES, Stopping, Tolerance
 from ..core.verdict import MAX_DENSE_SIZE
 from ..core.vocabulary import MAX_ITER, MAX_TRACED_SIZE, Array, Function, Result, as_start, choose
 from ..derivatives.supplied import is_given
 from ..fitting.errors import Errors, errors_of
+from ..fitting.examination import Examination
 from ..fitting.residuals import SumOfSquares
 from ..fitting.result import Fit
 from ..fitting.stopping import FitStopping
+from ..fitting.textbook import TextbookStopping
 from ..fitting.verdict import TRUSTED, weakest_direction
+from ..methods.notices import NOT_MARQUARDT, is_shifted_newton
+from ..methods.table import FOR_SQUARES, find_method
 from ..methods.tuned.least_squares import LEAST_SQUARES
 from .plan import NO_BOUNDS, asks_to_stop, wants_result
 
-_METHODS = (LEAST_SQUARES.name, "trf", "dogbox", "lm")  # SciPy's names select ours too.
+_SCIPYS_METHODS = ("trf", "dogbox", "lm")  # Each selects our tuned one.
 
 # These steer SciPy's own solvers and differences. Ours measures what they would have told it.
 STEERING = (
@@ -66,7 +72,9 @@ def least_squares(
         Gets a copy of each new x, or SciPy's ``intermediate_result`` if its parameter has that
         name. Stops the run by returning True or raising StopIteration.
     **options
-        SciPy's others. Those that only steer its solver, such as `method`, `ftol` and `x_scale`,
+        ``method="gauss-newton"``, alone or with a search, or ``"marquardt"`` runs that textbook
+        method, with its constants as further options. With `tol` it stops at that ‖Jᵀr‖.
+        SciPy's options that only steer its solver, such as ``method="trf"``, `ftol` and `x_scale`,
         change nothing. Finite `bounds` and a robust `loss` are refused.
 
     Returns
@@ -110,7 +118,10 @@ class FitProgress:
 def fit(
     squares: Squares, x0: Array, options: Mapping[str, Any], caller: Caller = _LEAST_SQUARES
 ) -> Fit:
-    _require_supported(options, caller)
+    method = chosen_method(options.get("method"))
+    _require_supported(options, method, caller)
+    constants = {name: options[name] for name in method.constants() if name in options}
+    method = method.with_constants(**constants) if constants else method
     budget, max_iter = options.get(caller.budget), options.get("max_iter", MAX_ITER)
     require_count("max_iter", max_iter)
     if budget is not None:
@@ -121,15 +132,19 @@ def fit(
             "give minimize the sum of squares, with method='lbfgs'"
         )
     objective = SumOfSquares(squares, None, budget or math.inf)
-    stopping = FitStopping(objective)
+    examination = (FitStopping if method.traits.tuned else TextbookStopping)(objective)
+    stopping: Stopping = examination
+    if (tol := options.get("tol")) is not None:
+        require_from("tol", tol, 0)
+        stopping = Tolerance(MEASURES["grad-2"], float(tol), method.traits)
     callback = options.get("callback")
     asker = None if callback is None else _Asker(callback, objective)
     limits = Limits(max_iter, x0.size <= MAX_TRACED_SIZE, asks_to_stop=asker)
     voice = Voice(option_names={"max_evals": caller.budget})
     with np.errstate(all="ignore"):
         objective.require_finite_start(x0)
-        result = Run(objective, LEAST_SQUARES, stopping, limits).execute(x0, voice)
-        found = _as_fit(result, stopping, voice, caller.is_scatter_known)
+        result = Run(objective, method, stopping, limits).execute(x0, voice)
+        found = _as_fit(result, examination, voice, caller.is_scatter_known)
     if options.get("verbose"):
         print(found)
     return found
@@ -139,8 +154,29 @@ def _bound(function: Function, args: tuple[Any, ...], kwargs: Mapping[str, Any])
     return (lambda x: function(x, *args, **kwargs)) if args or kwargs else function
 
 
-def _require_supported(options: Mapping[str, Any], caller: Caller) -> None:
+def chosen_method(name: str | None) -> Method:
+    """The method for a sum of squares that a name of ours or of SciPy's selects."""
+    if name is None:
+        return LEAST_SQUARES
+    ours = [row.method.name for row in FOR_SQUARES]
+    base, plus, search = str(name).partition("+")
+    try:
+        base = choose("method", base, [*ours, *_SCIPYS_METHODS])
+    except ValueError as unknown:
+        raise ValueError(_why_no_method(base) or str(unknown)) from None
+    return find_method((base if base in ours else LEAST_SQUARES.name) + plus + search)
+
+
+def _why_no_method(name: str) -> str:
+    with suppress(ValueError):
+        if is_shifted_newton(find_method(name)):
+            return f"method {name!r} is not one for residuals: {NOT_MARQUARDT}".removesuffix(".")
+    return ""
+
+
+def _require_supported(options: Mapping[str, Any], method: Method, caller: Caller) -> None:
     known = (
+        *(() if method.traits.tuned else ("tol", *method.constants())),
         caller.budget,
         "max_iter",
         "callback",
@@ -152,8 +188,6 @@ def _require_supported(options: Mapping[str, Any], caller: Caller) -> None:
     )
     if unknown := [name for name in options if name not in known]:
         raise TypeError(f"{caller.name} has no option {unknown[0]!r}; it has {', '.join(known)}")
-    if options.get("method") is not None:
-        choose("method", options["method"], dict.fromkeys(_METHODS))
     if (loss := options.get("loss", "linear")) != "linear":
         raise ValueError(
             f"loss={loss!r:.40} is not supported, only 'linear'. For a robust fit, give minimize "
@@ -187,7 +221,7 @@ class _Asker:
         return asks_to_stop(partial(self.callback, intermediate_result=progress))
 
 
-def _as_fit(result: Result, stopping: FitStopping, voice: Voice, is_scatter_known: bool) -> Fit:
+def _as_fit(result: Result, stopping: Examination, voice: Voice, is_scatter_known: bool) -> Fit:
     objective = stopping.objective
     residuals, jacobian = _residuals_and_jacobian(objective, result.x)
     errors = _errors(result, stopping, is_scatter_known)
@@ -224,7 +258,7 @@ def _residuals_and_jacobian(objective: SumOfSquares, x: Array) -> tuple[Array, A
     return residuals, np.full((objective.count, x.size), math.nan)
 
 
-def _errors(result: Result, stopping: FitStopping, is_scatter_known: bool) -> Errors:
+def _errors(result: Result, stopping: Examination, is_scatter_known: bool) -> Errors:
     if not result.success:
         return Errors()
     linear, survey = stopping.objective.linear, stopping.survey

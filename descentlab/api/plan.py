@@ -18,7 +18,7 @@ from ..core.endings import Ending, Voice
 from ..core.iterate import Iterate
 from ..core.loop import Limits, Run
 from ..core.problem import NoSumOfSquares, Problem, Squares, negated
-from ..core.solver import Method
+from ..core.solver import Method, declared
 from ..core.stopping import MEASURES, Measure, Stopping, Tolerance
 from ..core.verdict import MAX_DENSE_SIZE
 from ..core.vocabulary import (
@@ -155,6 +155,7 @@ def _chosen(
         raise ValueError(f"minimize has no option {foreign[0]!r}: {_SCIPYS_OWN[foreign[0]]}")
     if constants:
         chosen = chosen.with_constants(**constants)
+    declared(chosen.direction).check_size(size)
     if size > MAX_DENSE_SIZE and (chosen.traits.needs_hessian or chosen.traits.dense):
         raise ValueError(
             f"{chosen.name} needs a {size:,} x {size:,} matrix ({8e-9 * size**2:,.1f} GB), and "

@@ -16,6 +16,7 @@ from ..core.solver import Method
 from ..core.vocabulary import MAX_ITER, Result
 from ..core.working import WorkedTrace
 from ..methods.choice import course_label
+from ..methods.notices import tuned_notice
 from ..methods.table import find_method
 from .fractions import add_fractions
 from .plan import NO_EXTRAS, Extras, Plan
@@ -42,9 +43,10 @@ class Task:
     def run(self) -> Result:
         plan = self.plan()
         result = plan.execute()
-        if isinstance(result.trace, WorkedTrace):
-            add_fractions(self.problem, plan.method, result.trace.working)
-        return result
+        if not isinstance(result.trace, WorkedTrace):
+            return result
+        add_fractions(self.problem, plan.method, result.trace.working)
+        return replace(result, trace=replace(result.trace, notice=tuned_notice(plan.method)))
 
 
 def run_tasks(

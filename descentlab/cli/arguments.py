@@ -10,7 +10,7 @@ from typing import Any, NoReturn
 
 from .. import __version__
 from ..core.vocabulary import MAX_ITER
-from ..formula import read_number, read_vector
+from ..formula import read_matrix, read_number, read_vector
 from . import console
 
 COMMANDS = {
@@ -27,6 +27,7 @@ COMMANDS = {
 MAX_JOBS = 61  # The most that a process pool accepts on Windows.
 
 _VECTOR_FLAGS = (["--x0"], ["--window"], ["--at"], ["--direction"], ["--bracket"])
+_MATRICES = {"m0": "M0", "b0": "B0", "m_0": "M0", "b_0": "B0"}
 _FLAG = re.compile(r"-h|--[A-Za-z][\w-]*(=.*)?", re.DOTALL)
 _PART_OF_START = re.compile(r"(?:[\s\d.,;+\-−/()\[\]{}]|(?<=[\d.])[eE])+(?:\^T|')?")
 
@@ -123,14 +124,21 @@ def assignment(text: str) -> tuple[str, str]:
 
 
 def constant(text: str) -> tuple[str, Any]:
-    """NAME=VALUE, where the value is a number, a fraction, true, false or none."""
-    name, value = assignment(text)
+    """NAME=VALUE, where the value is a number, a fraction, true, false or none, or a matrix."""
+    typed, value = assignment(text)
+    name = typed.lower().replace("-", "_")
+    if name in ("h0", "h_0"):
+        raise argparse.ArgumentTypeError(
+            f"books use {typed} for two matrices: write B0 for an estimate of the Hessian, or M0 "
+            "for one of its inverse"
+        )
     words = {"true": True, "false": False, "none": None}
+    read = read_matrix if name in _MATRICES else read_number
     try:
-        number = words[value.lower()] if value.lower() in words else read_number(value)
+        found = words[value.lower()] if value.lower() in words else read(value)
     except ValueError as error:
-        raise argparse.ArgumentTypeError(f"{name}: {error}") from None
-    return name.lower().replace("-", "_"), number
+        raise argparse.ArgumentTypeError(f"{typed}: {error}") from None
+    return _MATRICES.get(name, name), found
 
 
 def single_constants(given: Sequence[tuple[str, Any]]) -> dict[str, Any]:

@@ -21,8 +21,7 @@ def add_arguments(parser: arguments.Parser) -> None:
 
 def run(flags: Namespace) -> int:
     families = ["\n".join([family, *map(_entry, rows)]) for family, rows in FAMILIES.items()]
-    for_squares = "; ".join(f"{row.method.name} ({row.summary})" for row in FOR_SQUARES)
-    families.append(paragraph(f"Only for a sum of squares: {for_squares}.", _WIDTH))
+    families.append("\n".join(["Only for a sum of squares", *map(_for_squares, FOR_SQUARES)]))
     searches = [_lines(name, _constants(Method(steepest, step))) for name, step in SEARCHES.items()]
     heading = "Searches, for METHOD+SEARCH such as cg-fr+exact"
     console.show(
@@ -37,6 +36,11 @@ def _entry(row: Listing) -> str:
     others += [alias for alias, target in ALIASES.items() if target == name]
     aliases = f"also {', '.join(others)}" if others else ""
     return _lines(name, row.summary, _constants(row.method), aliases)
+
+
+def _for_squares(row: Listing) -> str:
+    """Set apart from the others, since `minimize` cannot run it on a plain function."""
+    return _entry(row).replace("  ", "* ", 1)
 
 
 def _constants(method: Method) -> str:

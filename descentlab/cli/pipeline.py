@@ -101,9 +101,9 @@ def run_grid(
     with worker_pool(jobs) as pool:
         records = [_as_planned(run, flags.iterations) for run in make_runs(tasks, flags, pool)]
         records = list(map(with_estimates, records))
-        longest = max(records, key=lambda run: run.result.nit)
-        if k is not None and (cause := lacks_iteration(longest, k)):
-            raise ValueError(f"--explain: {cause}")
+        if k is not None and all(lacks_iteration(run, k) for run in records):
+            longest = max(records, key=lambda run: run.result.nit)
+            raise ValueError(f"--explain: {lacks_iteration(longest, k)}")
         present(records, describe, plots, flags, pool, lambda runs: as_json(runs, flags.steps, k))
     return records
 

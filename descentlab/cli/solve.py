@@ -2,23 +2,27 @@
 
 from argparse import Namespace
 from collections.abc import Sequence
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
 
 from ..core.endings import Stop, Voice
-from ..core.problem import Problem
+from ..core.problem import NoSumOfSquares, Problem
 from ..core.record import Record
 from ..derivatives.supplied import line_through
 from ..formula import Formula, from_formula
 from ..methods.choice import course_label
+from ..methods.gauss_newton import GaussNewton
 from ..methods.linear_cg import LinearCG, require_quadratic
+from ..methods.notices import marquardt_notice, tuned_notice
 from ..methods.table import find_method
 from ..one_line.options import METHODS as ONE_LINE_METHODS
 from ..views import plot_files, tables
 from ..views.estimates import estimate_tables
 from ..views.layout import paragraph
 from ..views.rates import earned_decimals
+from ..wording import times
 from . import arguments, console, formulas
 from .pipeline import run_grid
 
@@ -39,7 +43,7 @@ EXAMPLES = (
 )
 
 _MAX_SHOWN_VARIABLES = 6
-_TEXTBOOK = {"newton": "pure-newton", "bfgs": "qn-bfgs", "cg": "cg-fr"}
+_MAX_SHOWN_RESIDUALS = 12
 
 
 def add_arguments(parser: arguments.Parser) -> None:
@@ -61,7 +65,7 @@ def run(flags: Namespace) -> int:
     together = len(starts) > 1
 
     def describe(records: Sequence[Record], width: int) -> list[str]:
-        notices = _tuned_notices(flags)
+        notices = _notices(flags, formula)
         if hint:
             notices.append(f"{hint}.")
         title = formula.name if together else tables.problem_title(records[0])
@@ -72,6 +76,9 @@ def run(flags: Namespace) -> int:
         return [details, *estimate_tables(records, width), *paragraphs]
 
     heading = _derivation(formula, console.width())
+    if any(isinstance(find_method(name).direction, GaussNewton) for name in flags.method or ()):
+        with suppress(NoSumOfSquares):  # The run refuses it, with the reason.
+            heading += f"\n{_residuals(formula, console.width())}"
     cases = [(None, formula.starting_at(start)) for start in starts]
     if any(isinstance(find_method(name).direction, LinearCG) for name in flags.method or ()):
         _require_quadratic(cases[0][1])
@@ -83,14 +90,13 @@ def run(flags: Namespace) -> int:
     return 1 if all(run.failed for run in records) else 0
 
 
-def _tuned_notices(flags: Namespace) -> list[str]:
+def _notices(flags: Namespace, formula: Formula) -> list[str]:
     """A student who asks for one of these names may hand in its steps as the textbook's."""
-    chosen = dict.fromkeys(find_method(name).name for name in flags.method or ())
-    return [
-        f"{name} is tuned, so its steps are not the textbook's. That is --method {_TEXTBOOK[name]}."
-        for name in chosen
-        if name in _TEXTBOOK
-    ]
+    chosen = [find_method(name) for name in flags.method or ()]
+    notices = [marquardt_notice(method, formula) for method in chosen]
+    if not flags.steps and flags.explain is None:  # The working has its own.
+        notices += map(tuned_notice, chosen)
+    return list(filter(None, dict.fromkeys(notices)))
 
 
 def _require_quadratic(problem: Problem) -> None:
@@ -129,4 +135,14 @@ def _derivation(formula: Formula, width: int) -> str:
         for variables, text in entries.items():
             top = "df" if order == 1 else "d2f"
             lines.append(f"  {top}/{' '.join(f'd{name}' for name in variables)} = {text}")
+    return "\n".join(paragraph(line, width, " " * 6) for line in lines)
+
+
+def _residuals(formula: Formula, width: int) -> str:
+    texts = formula.residuals_as_text(_MAX_SHOWN_RESIDUALS)
+    total = times(formula.squares().weight, "||r||^2")
+    title = f"Residuals, with f = -{total}" if formula.maximise else f"Residuals, with f = {total}"
+    if texts is None:
+        return f"{title}: too many to print"
+    lines = [f"{title}:", *(f"  r{k} = {text}" for k, text in enumerate(texts, 1))]
     return "\n".join(paragraph(line, width, " " * 6) for line in lines)

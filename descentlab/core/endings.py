@@ -46,6 +46,14 @@ class Cause(Enum):
         Status.SINGULAR_HESSIAN,
         "the Hessian is singular to working precision, so H d = -g has no unique solution",
     )
+    SINGULAR_NORMAL = (
+        Status.SINGULAR_HESSIAN,
+        "J'J is singular to {precision}, so J'J d = -J'r has no unique solution",
+    )
+    SINGULAR_DAMPED = (
+        Status.SINGULAR_HESSIAN,
+        "J has a column of zeros, so J'J + mu diag(J'J) is singular",
+    )
     UPHILL = Status.UPHILL_DIRECTION, "the direction points {uphill}"
     UPHILL_NEWTON = (
         Status.UPHILL_DIRECTION,
@@ -59,6 +67,7 @@ class Cause(Enum):
     )
     BOTTOMLESS = Status.DIVERGED, "f is {fun} along the direction, so it is unbounded {below}"
     BESIDE_BOTTOM = Status.DIVERGED, "f {falls} without end: it is {fun} just beside x"
+    RUNAWAY = Status.DIVERGED, "x runs away, as f {falls} to {fun:.3g}"
     OVERFLOW = Status.DIVERGED, "the next step overflows"
     OVERSHOOT = Status.DIVERGED, "the steps overshoot, and f {rose} to {fun:.3g}"
     OVERSHOOT_TO_LIMIT = (
@@ -136,6 +145,11 @@ class Cause(Enum):
         "{jitter} of {noise:.1g} in f",
     )
     NO_STEP = Status.STALLED, "no step within any trusted length reduces the residuals"
+    NEGLIGIBLE_FIT = (
+        Status.STALLED,
+        "the Gauss-Newton step is negligible, but x is not shown to be a minimum",
+    )
+    STUCK_FIT = Status.STALLED, "the steps gain nothing more, and x is not shown to be a minimum"
     OUT_OF_REDUCTIONS = Status.STALLED, "no step was found within {max_reductions}. Raise it"
     OUT_OF_TRIALS = Status.STALLED, "{trials} trials found no Wolfe step. Raise {max_trials}"
     OUT_OF_BRACKET = Status.STALLED, "f still {falls} steeply at t = {t:g}. Raise max_step"
@@ -220,6 +234,9 @@ class Remedy(Enum):
     DOWNHILL = "Use one with g'd {less_than} 0"
     SHIFT = "Try Levenberg-Marquardt"
     COMBINED = "Try Combined, or another start"
+    MARQUARDT = "Try marquardt, or another start"
+    UNSCALED = "Try scaled=false, or another start"
+    TUNED_FIT = "The method least-squares looks further"
     SUBSTITUTE = "Substitute the constraint away"
 
 

@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .objective import Objective, Operator, not_finite
+from .objective import Linearised, Objective, Operator, not_finite
 from .vocabulary import FAR, Array, as_shape, norm
 from .working import Working
 
@@ -95,6 +95,11 @@ class Iterate:
                 raise not_finite(objective.hessian_name, hess, "at x")
             self.known_hess = hess
         return self.known_hess
+
+    @property
+    def linearised(self) -> Linearised:
+        """r and J, for a rule whose traits say that it needs residuals."""
+        return self.setting.objective.linearised(self.x)
 
     def gradient_at(self, x: Array) -> Array:
         """g elsewhere, which is NaN outside the domain of f."""

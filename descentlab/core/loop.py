@@ -25,6 +25,7 @@ _RECENT = 10  # Iterations in which a rise of f shows that a fixed step still ov
 _BESIDE = 1e-6  # Of |x|. So near, a differenced gradient is as good for one point as for the other.
 _NEAR_BOTTOM = 1e-3  # Of the way that the run came.
 _AT_A_WALL = (Status.STALLED, Status.NON_FINITE)
+_SHOWS_END = (Status.CONVERGED, Status.ITERATION_LIMIT, Status.SINGULAR_HESSIAN)
 _AFTER_OVERSHOOT = (Status.STALLED, Status.ITERATION_LIMIT, Status.DIVERGED)
 
 
@@ -66,6 +67,9 @@ class Run:
             except BaseException as error:
                 self._attach_partial_result(error, voice)
                 raise
+            if ending.cause is Cause.UNBOUNDED and self.solver.traits.needs_residuals:
+                # A sum of squares is bounded, so it is x that has passed its limit.
+                ending = ending._replace(cause=Cause.RUNAWAY, remedy=Remedy.CHECK_MINIMISER)
             if self.solver.traits.tuned:
                 ending = self._accounted(ending, voice)
             result = self._result(ending, voice)
@@ -234,7 +238,7 @@ class Run:
         trace = Trace(*columns)
         if here.working:
             here.working = Working(here.x, here.fun, here.grad)  # Without a step that failed.
-            if ending.status in (Status.CONVERGED, Status.ITERATION_LIMIT):
+            if ending.status in _SHOWS_END:
                 self.solver.show_end(here)
             trace = WorkedTrace(*columns, (*self._working, here.working))
         result = Result(

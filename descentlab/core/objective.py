@@ -30,6 +30,17 @@ class Operator(NamedTuple):
     diagonal: Array | None = None
 
 
+class Linearised(NamedTuple):
+    """f = weight·‖r‖² at one point, with the products that a textbook works with."""
+
+    residuals: Array
+    jacobian: Array
+    normal: Array  # JᵀJ.
+    slopes: Array  # Jᵀr.
+    weight: Any
+    error: float = 0.0  # Of J, beside its largest singular value, once its columns have length 1.
+
+
 class Evaluated(NamedTuple):
     x: Array
     fun: float
@@ -136,6 +147,10 @@ class Objective:
             return Operator(self.difference_products(x, fun, grad))
         found = self._given_hessian(x)
         return found if isinstance(found, Operator) else Operator(found.dot, found.diagonal())
+
+    def linearised(self, x: Array) -> Linearised:
+        """Only a sum of squares has this."""
+        raise NotImplementedError
 
     def difference_hessian(self, x: Array, fun: float, grad: Array) -> Array:
         raise NotImplementedError

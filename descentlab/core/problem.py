@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 
 from ..wording import plural
 from .batch import Batch
+from .objective import Linearised
 from .vocabulary import Function, as_start
 
 ExactFunctions = Callable[[Any], tuple[Any, Any, Any]]
@@ -93,6 +94,10 @@ class Problem:
         raise NoSumOfSquares(
             "a function gives only its sum. Pass the residuals to descentlab.least_squares"
         )
+
+    def exact_squares(self) -> Callable[[Any], Linearised] | None:
+        """r and J at a point of fractions, for a sum of squares that is `exact`."""
+        return None
 
     def functions(self, jac: Any = None, hess: Any = None) -> tuple[Function, Any, Any]:
         """`fun`, `jac` and `hess` for a run, where a derivative that is passed replaces our own."""

@@ -64,6 +64,11 @@ class Record:
         return self.result.trace.working
 
     @property
+    def notice(self) -> str:
+        """What must stand beside this run's working, if it kept any."""
+        return self.result.trace.notice if isinstance(self.result.trace, WorkedTrace) else ""
+
+    @property
     def failed(self) -> bool:
         return not (self.result.success or isinstance(self.result, PlannedResult))
 

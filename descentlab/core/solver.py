@@ -43,6 +43,9 @@ class Rule:
     def check(self) -> None:
         """Raise if a constant is out of its range."""
 
+    def check_size(self, size: int) -> None:
+        """Raise if a constant does not suit that many variables."""
+
     @property
     def needs_hessian(self) -> bool:
         return self.traits.needs_hessian

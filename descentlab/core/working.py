@@ -62,6 +62,8 @@ class Working:
     formula: str = ""  # What gives d.
     terms: dict[str, Any] = field(default_factory=dict)  # The formula's other symbols.
     columns: dict[str, Any] = field(default_factory=dict)  # What the step table adds.
+    remark: str = ""  # What a reader of those symbols needs to know.
+    update: dict[str, Any] = field(default_factory=dict)  # What the run's last step has taught.
     direction: Array | None = None
     search: str = ""  # What gives t.
     conditions: tuple[Any, ...] = ()  # Those that an acceptable step meets.
@@ -82,3 +84,4 @@ class WorkedTrace(Trace):
     """A trace with the `Working` of every iterate."""
 
     working: tuple[Working, ...]
+    notice: str = ""  # That the method is tuned, if it is.

@@ -84,6 +84,8 @@ def grid(
 
 def _written(value: Any) -> str:
     """Short, unless that would make two values look alike."""
+    if isinstance(value, tuple):
+        return "[" + "; ".join(" ".join(map(_written, row)) for row in value) + "]"
     if not isinstance(value, float):
         return str(value).lower()
     return f"{value:g}" if float(f"{value:g}") == value else repr(value)

@@ -13,6 +13,7 @@ model.py        the damped step within a radius
 trials.py       one iteration's trials, and their corrections
 state.py        the scales and the curvature that a run has learnt
 stopping.py     when the tuned method looks, and when it hands over
+textbook.py     when a textbook method looks
 examination.py  the look itself, and the check of a doubtful J
 progress.py     whether the fit is idle, nearly done or crawling
 survey.py       measures around a point

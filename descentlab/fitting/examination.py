@@ -6,9 +6,11 @@ from enum import Enum, auto
 
 import numpy as np
 
+from ..confirm.history import History
 from ..core.endings import Cause, Ending
 from ..core.iterate import Iterate
 from ..core.objective import Evaluated
+from ..core.step import Step
 from ..core.verdict import expects_kind
 from ..core.vocabulary import EPS, Kind
 from .linear import Linear, lengths
@@ -49,6 +51,7 @@ class Examination:
         self.wrong_column: int | None = None  # Of `jac`.
 
     def begin(self, first: Iterate) -> None:
+        self.first = first
         self.origin = Origin.of(self.objective.linear)
         self.judge = Judge(self.objective, first.x)
 
@@ -122,10 +125,12 @@ class Examination:
         self.is_singular_root = ending is not None
         return ending
 
+    def _has_kept_rank(self) -> bool:
+        return self.objective.linear.factors.values.size == self.origin.values.size
+
     def _linear_fit(self) -> Ending | None:
         linear = self.objective.linear
-        has_kept_rank = linear.factors.values.size == self.origin.values.size
-        if not (has_kept_rank and linear.distance <= self.judge.tolerance(linear)):
+        if not (self._has_kept_rank() and linear.distance <= self.judge.tolerance(linear)):
             return None
         ending = self.judge.linear_with_spare_variables(linear)
         return ending and (self._plateau() or ending)
@@ -147,3 +152,20 @@ class Examination:
         facts = {"accuracy": minimum.accuracy(has_stepped), "grad_norm": here.grad_norm}
         kind = Kind.MINIMUM if expects_kind(here, needs_hessian=False) else Kind.UNKNOWN
         return Ending(Cause.CONFIRMED, facts, success=True, kind=kind, confirmed=True)
+
+    def _history(self) -> History:
+        x_scale = 1 / (self.origin.norms * math.sqrt(2 * self.objective.weight))
+        return History(self.first, self.trail, x_scale, self.objective.rounding)
+
+    def _from_confirmer(self, here: Iterate, outcome: Ending | Step | None) -> Ending | Step | None:
+        """After a success, J is still wanted for the standard errors."""
+        if not (isinstance(outcome, Ending) and outcome.success):
+            return outcome
+        self.objective.linearise_at(here.x)
+        if not outcome.confirmed:
+            return self._plateau() or outcome
+        found = self.judge.best_survey(self.objective.linear)
+        if found and is_steady(found):
+            self.objective.adopt(found.linear)
+            self.survey = found
+        return outcome

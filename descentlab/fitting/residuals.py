@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..core.domain import as_real
+from ..core.objective import Linearised
 from ..core.problem import Squares
 from ..core.vocabulary import EPS, Array, real_array
 from ..derivatives.supplied import CompletedObjective, wrap
@@ -107,6 +108,20 @@ class SumOfSquares(CompletedObjective):
             return self.adopt(self.linear)
         self.surveys = False
         return self.gradient(x)
+
+    def linearised(self, x: Array) -> Linearised:
+        self.linearise_at(x)
+        linear = self.linear
+        J = linear.columns.T
+        residuals = linear.point.residuals
+        return Linearised(residuals, J, J.T @ J, linear.slopes, self.weight, linear.error)
+
+    def gradient_error(self, x: Array) -> float:
+        if self.gradient_given:
+            return 0.0
+        self.linearise_at(x)
+        linear = self.linear
+        return 2 * self.weight * linear.error * length(linear.norms) * linear.point.size
 
     def adopt(self, linear: Linear) -> Array:
         """Make this the model at the iterate, and give its gradient."""

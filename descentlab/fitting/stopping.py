@@ -8,7 +8,6 @@ import math
 import numpy as np
 
 from ..confirm import Confirmer, negligible_distance
-from ..confirm.history import History
 from ..core.endings import Ending, Finding, Stop
 from ..core.iterate import Iterate
 from ..core.line import Line
@@ -22,7 +21,7 @@ from .plateau import Origin
 from .progress import Halving, Progress
 from .residuals import SumOfSquares
 from .state import Fitting
-from .verdict import POLISHED, Minimum, is_steady
+from .verdict import POLISHED, Minimum
 
 _PATIENCE = 60  # Iterations before `confirm/` is asked why the fit goes on. It then doubles.
 _MAX_HAND_OVERS = 8  # After that many, `bfgs` finishes the run.
@@ -41,7 +40,6 @@ class FitStopping(Examination):
 
     def begin(self, first: Iterate) -> None:
         super().begin(first)
-        self.first = first
         self.factors = self.origin.norms == 0  # They began with no effect, as a product's do.
         self.halving = Halving(first.x, first.fun, self.objective.nfev)
 
@@ -119,9 +117,7 @@ class FitStopping(Examination):
         self.hand_overs += 1
         self.confirmer = negligible_distance(plain, here.x.size, Traits(tuned=True))
         here.state(Fitting).hand_over(here, plain)
-        x_scale = 1 / (self.origin.norms * math.sqrt(2 * self.objective.weight))
-        history = History(self.first, self.trail, x_scale, self.objective.rounding)
-        outcome = self.confirmer.take_over(here, history)
+        outcome = self.confirmer.take_over(here, self._history())
         if outcome is None and not is_stuck and self.hand_overs < _MAX_HAND_OVERS:
             self.patience *= 2
             self._take_back(here)
@@ -168,16 +164,3 @@ class FitStopping(Examination):
         line.adopt_point(1.0, x)
         here.show("d shares a product between its factors, whose sizes the start did not show")
         return take(line, 1.0, must_gain=False)
-
-    def _from_confirmer(self, here: Iterate, outcome: Ending | Step | None) -> Ending | Step | None:
-        """After a success, J is still wanted for the standard errors."""
-        if not (isinstance(outcome, Ending) and outcome.success):
-            return outcome
-        self.objective.linearise_at(here.x)
-        if not outcome.confirmed:
-            return self._plateau() or outcome
-        found = self.judge.best_survey(self.objective.linear)
-        if found and is_steady(found):
-            self.objective.adopt(found.linear)
-            self.survey = found
-        return outcome

@@ -34,16 +34,17 @@ from typing import TYPE_CHECKING, Any, NoReturn
 from numpy.typing import ArrayLike
 
 from ..core.batch import Batch
+from ..core.objective import Linearised
 from ..core.problem import ExactFunctions, Problem, Squares
 from ..core.vocabulary import as_start
 from ..extras import import_extra
 from .limits import MAX_VARIABLES, FormulaError, FormulaWarning
 from .read import Reading, read
 from .read import constant as read_number
-from .reading.arrays import vector
+from .reading import arrays
 from .reading.inequalities import Inequality
 from .rows import has_totals
-from .squares import as_squares
+from .squares import WrittenSquares, as_squares, as_text
 from .tree import Node
 from .vocabulary import internal_name
 
@@ -60,6 +61,7 @@ __all__ = [
     "formula_of_size",
     "from_formula",
     "internal_name",
+    "read_matrix",
     "read_number",
     "read_vector",
 ]
@@ -83,8 +85,18 @@ class Formula(Problem):
     def batch(self) -> Batch | None:
         return self.compile_batch()
 
+    def _written_squares(self) -> WrittenSquares:
+        return as_squares(self.reading.tree, self.maximise)
+
+    def residuals_as_text(self, most: int) -> list[str] | None:
+        """None if there are more than `most`. Raises `NoSumOfSquares`."""
+        residuals = self._written_squares().residuals
+        if len(residuals) > most or has_totals(self.reading.tree):
+            return None
+        return list(map(as_text, residuals))
+
     def squares(self) -> Squares:
-        written = as_squares(self.reading.tree, self.maximise)
+        written = self._written_squares()
 
         @cache  # Until a run needs them, it is enough to know that there are residuals.
         def calculus() -> "ResidualCalculus":
@@ -104,6 +116,11 @@ class Formula(Problem):
 
         tree = self.reading.tree
         return None if has_totals(tree) else compile_exact(tree, self.variables)
+
+    def exact_squares(self) -> Callable[[Any], Linearised] | None:
+        from .evaluating.rational import compile_exact_squares
+
+        return compile_exact_squares(self._written_squares(), self.variables)
 
 
 class _WithoutValue:
@@ -187,4 +204,11 @@ def formula_of_size(text: str, let: Mapping[str, Any] | None, usual_size: int) -
 
 def read_vector(text: str) -> list[float]:
     """A row or a column as people type it. Each entry may be a constant formula."""
-    return vector(text, read_number)
+    return arrays.vector(text, read_number)
+
+
+def read_matrix(text: str) -> float | tuple[tuple[float, ...], ...]:
+    """A number or the rows, as `let` takes them. They may be ragged."""
+    with suppress(ValueError):
+        return read_number(text)
+    return tuple(map(tuple, arrays.rows(text, read_number)))

@@ -10,17 +10,28 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.problem import NoSumOfSquares
+from ..wording import as_fraction, short_number
 from .constants import values_of
 from .rows import free_columns, has_variables, row_count
-from .tree import Node, number, render, walk
+from .tree import Binding, Node, number, render, walk
 
 _DATA = ("number", "column")
 
 
 class Residual(NamedTuple):
-    tree: Node
+    """Its square is weight·root²."""
+
+    root: Node
+    weight: Node | None = None
     rows: int = 0  # Their number, if it is a folded sum's term.
     is_squared: bool = True  # False for the root of a higher power, which is no error of a fit.
+
+    @property
+    def tree(self) -> Node:
+        if self.weight is None:
+            return self.root
+        factor = Node("call", self.weight.column, "sqrt", (self.weight,))
+        return _product([factor, self.root], self.weight)
 
 
 class WrittenSquares(NamedTuple):
@@ -35,13 +46,28 @@ def as_squares(tree: Node, maximise: bool) -> WrittenSquares:
     """Of the function that is minimised. Raises `NoSumOfSquares` with the reason."""
     factors, body = _constants_in_front(tree)
     weight = float(values_of(_product(factors, tree))) * (-1 if maximise else 1)
-    if not weight > 0:
-        way = "maximised" if maximise else "negative"
-        raise NoSumOfSquares(f"{_shown(tree)} is {way}" if weight else "the formula is zero")
-    residuals = tuple(_residuals(body, ()))
+    if weight < 0:  # Then each square needs a minus of its own, as in max −a² − b².
+        try:
+            residuals = tuple(_residuals(body, [number(-1, tree.column)]))
+        except NoSumOfSquares:
+            way = "maximised" if maximise else "negative"
+            raise NoSumOfSquares(f"{_shown(tree)} is {way}") from None
+        weight = -weight
+    else:
+        residuals = tuple(_residuals(body, ())) if weight > 0 else ()
     if not residuals:
         raise NoSumOfSquares("the formula is zero")
+    if (shared := _shared_weight(residuals)) is not None:
+        residuals = tuple(residual._replace(weight=None) for residual in residuals)
+        weight *= shared
     return WrittenSquares(residuals, weight, _is_one_sum_over_data(residuals))
+
+
+def _shared_weight(residuals: Sequence[Residual]) -> float | None:
+    """A weight that every square has is a constant in front, as in ½a² + ½b²."""
+    weights = [1.0 if part.weight is None else values_of(part.weight) for part in residuals]
+    distinct = np.unique(np.hstack(weights))
+    return float(distinct[0]) if distinct.size == 1 else None
 
 
 def _constants_in_front(node: Node) -> tuple[list[Node], Node]:
@@ -68,22 +94,21 @@ def _residuals(node: Node, weights: Sequence[Node], count: int = 0) -> Iterator[
     elif body.kind == "total" and not count:
         yield from _residuals(body.children[0], weights, row_count(body))
     elif (root := _root(body)) is not None:
-        if (tree := _weighted(root, weights, node)) is not None:
-            yield Residual(tree, count, is_squared=body.kind != "power" or _exponent(body) == 2)
+        weight = _product(weights, node)
+        if _counts(weight, node):
+            is_squared = body.kind != "power" or _exponent(body) == 2
+            yield Residual(root, weight if weights else None, count, is_squared)
     elif has_variables(body) or np.any(values_of(body)):
         kind = "square" if has_variables(body) else "square. A constant moves no minimum: omit it"
         raise NoSumOfSquares(f"{_shown(node)} is not written as a {kind}")
 
 
-def _weighted(root: Node, weights: Sequence[Node], term: Node) -> Node | None:
-    """A weight on one square belongs to its residual. With a weight of 0 there is none."""
-    weight = _product(weights, term)
+def _counts(weight: Node, term: Node) -> bool:
+    """With a weight of 0, a square has no residual."""
     values = values_of(weight)
     if not np.all(values >= 0):
         raise NoSumOfSquares(f"the weight of {_shown(term)} is negative")
-    if not np.any(values):
-        return None
-    return _product([Node("call", term.column, "sqrt", (weight,)), root], term) if weights else root
+    return bool(np.any(values))
 
 
 def _root(node: Node) -> Node | None:
@@ -148,6 +173,15 @@ def _is_one_sum_over_data(residuals: Sequence[Residual]) -> bool:
     if any(form(residual.tree) != form(first) for residual in residuals[1:]):
         return False
     return any(free_columns(first)) or len({_meaning(residual.tree) for residual in residuals}) > 1
+
+
+def as_text(residual: Residual) -> str:
+    """As it was typed, behind the root of its weight."""
+    if residual.weight is None or (weight := float(values_of(residual.weight))) == 1:
+        return render(residual.root)
+    is_square = as_fraction(math.sqrt(weight)) is not None
+    factor = short_number(math.sqrt(weight)) if is_square else f"sqrt({short_number(weight)})"
+    return f"{factor}*{render(residual.root, Binding.POWER)}"
 
 
 def _shown(node: Node) -> str:

@@ -1,4 +1,4 @@
-"""The linear system of Newton's method."""
+"""Linear systems, in floats or in fractions."""
 
 from contextlib import suppress
 
@@ -11,12 +11,18 @@ from ..core.vocabulary import Array
 def solve_newton(hess: Array, grad: Array) -> Array:
     """Solve H d = −g."""
     if hess.dtype == object:
-        return _eliminated(hess, -grad)
+        return _eliminated(hess, -grad)[:, 0]
     with suppress(np.linalg.LinAlgError):
         d = np.linalg.solve(hess, -grad)
         if np.isfinite(d).all():
             return np.asarray(d, float)
     raise Stop(Cause.SINGULAR, Remedy.COMBINED)
+
+
+def inverse(matrix: Array) -> Array:
+    if matrix.dtype == object:
+        return _eliminated(matrix, np.eye(len(matrix), dtype=object))
+    return np.asarray(np.linalg.inv(matrix), float)
 
 
 def _eliminated(matrix: Array, right: Array) -> Array:
@@ -28,4 +34,4 @@ def _eliminated(matrix: Array, right: Array) -> Array:
         pivot_row = rows[k] / rows[k, k]
         rows -= np.outer(rows[:, k], pivot_row)
         rows[k] = pivot_row
-    return rows[:, -1]
+    return rows[:, len(rows) :]

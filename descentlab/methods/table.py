@@ -17,6 +17,8 @@ from ..searches.goldstein import Goldstein
 from ..searches.secant import Secant
 from ..searches.wolfe import StrongWolfe
 from . import adaptive, conjugate, linear_cg, momentum, newton, quasi_newton, trust_region, tuned
+from .gauss_newton import GainRatio, GaussNewton, Marquardt
+from .limited_memory import LimitedMemoryBFGS
 from .steepest import steepest
 from .tuned.least_squares import LEAST_SQUARES
 
@@ -122,8 +124,10 @@ FAMILIES: Mapping[str, tuple[Listing, ...]] = {
         _row("qn-sr1", quasi_newton.SR1(), "wolfe", "the symmetric rank-one update"),
         _row("qn-dfp", quasi_newton.DFP(), "wolfe", "the Davidon-Fletcher-Powell update"),
         _row("qn-bfgs", quasi_newton.BFGS(), "wolfe", "the BFGS update, as in the textbook"),
+        _row("qn-lbfgs", LimitedMemoryBFGS(), "wolfe", "the two loops of L-BFGS"),
     ),
     "Trust regions": (
+        _row("trust-cauchy", trust_region.Cauchy(), trust_region.RatioTest(), "the Cauchy point"),
         _row("trust-dogleg", trust_region.Dogleg(), trust_region.RatioTest(), "the dogleg step"),
         _row("trust-steihaug", trust_region.Steihaug(), trust_region.RatioTest(), "Steihaug's CG"),
         _row(
@@ -145,7 +149,11 @@ METHODS: Mapping[str, Method] = MappingProxyType(
     {row.method.name: row.method for rows in FAMILIES.values() for row in rows}
 )
 # These need the residuals, so they stay out of `METHODS`, whose every name takes a plain f.
-FOR_SQUARES = (Listing(LEAST_SQUARES, "tuned Levenberg-Marquardt, with steps that bend"),)
+FOR_SQUARES = (
+    _row("gauss-newton", GaussNewton(), unit_step, "J'J d = -J'r; t = 1, or add a search"),
+    _row("marquardt", Marquardt(), GainRatio(), "(J'J + mu I) d = -J'r"),
+    Listing(LEAST_SQUARES, "tuned Levenberg-Marquardt, with steps that bend"),
+)
 _SPELLINGS = {
     **METHODS,
     **{row.method.name: row.method for row in FOR_SQUARES},

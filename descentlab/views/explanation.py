@@ -24,9 +24,13 @@ _VALUES = ("f(x)", "f there")  # These get two more digits.
 
 
 def lacks_iteration(run: Record, k: int) -> str:
-    """Why iteration k cannot be explained, or "" if it can."""
+    """Why iteration k cannot be explained, or "" if it can.
+
+    No step leaves the last iterate, but a method may have something to show there.
+    """
     nit = run.result.nit
-    if k < nit:
+    last = run.working[-1]
+    if k < nit or (k == nit and (last.update or last.terms)):
         return ""
     cause = f"there is no iteration {k}: {run.method} made {counted(nit, 'iteration')}"
     if nit == 0:
@@ -57,31 +61,43 @@ class Explanation:
             raise ValueError(cause)
         self.problem = run.problem
         self.iteration = k
-        self._working, self._next = run.working[k : k + 2]
+        self._working = run.working[k]
+        self._next = run.working[k + 1] if k < run.result.nit else None
+        self._notice = run.notice
         case = "" if run.case is None else f" in case {run.case}"
         self.title = f"{run.method}{case}, iteration {k}"
 
     def text(self, width: int = NARROWEST) -> str:
-        blocks = [self._point(), self._direction(), self._search(width), self._arrival()]
         k = self.iteration
-        heading = f"{self.title}: from iterate {k} to iterate {k + 1}"
+        if self._next is None:
+            heading = f"{self.title}: at iterate {k}, where the run ends"
+            blocks = [self._point(), self._at_end()]
+        else:
+            heading = f"{self.title}: from iterate {k} to iterate {k + 1}"
+            blocks = [self._point(), self._direction(), self._search(width)]
+            blocks += [self._arrival(self._next), self._update(5, self._next)]
         folded = [
             "\n".join(paragraph(line, width, "      ") for line in self._worded(block).splitlines())
             for block in blocks
         ]
-        return "\n\n".join([paragraph(heading, width), *folded])
+        remark = paragraph(self._worded(self._working.remark), width)
+        parts = [paragraph(heading, width), paragraph(self._notice, width), *folded, remark]
+        return "\n\n".join(filter(None, parts))
 
     def figure(self) -> "Figure":
         """φ(t) with the trials, or a trust region or momentum over the contours of f."""
         from .drawing.figures import worked_step
 
+        if self._next is None:
+            raise ValueError(f"the run ends at iterate {self.iteration}, so it has no step to draw")
         return worked_step(self.problem, self._working, self.title)
 
     def __repr__(self) -> str:
         return self.text()
 
-    def _repr_html_(self) -> str:
-        return text_and_picture(self.text(), self.figure())
+    def _repr_html_(self) -> str | None:
+        """With None, a notebook shows the text alone."""
+        return None if self._next is None else text_and_picture(self.text(), self.figure())
 
     def _worded(self, template: str) -> str:
         return worded(template, self.problem.maximise)
@@ -113,14 +129,30 @@ class Explanation:
 
     def _direction(self) -> str:
         def with_d(iterate: Working | None) -> dict[str, Any]:
-            if iterate is None or iterate.direction is None:
+            if iterate is None:
                 return {}
+            if iterate.direction is None:
+                return iterate.terms
             slope = Signed(iterate.grad @ iterate.direction)
             return iterate.terms | {"d": iterate.direction, "phi'(0) = g'd": slope}
 
         working = self._working
         heading = f"2. The direction: {working.formula or 'd is from the direction rule'}"
         return self._lines(heading, with_d(working), with_d(working.exact))
+
+    def _at_end(self) -> str:
+        working = self._working
+        if working.update:
+            return self._update(2, working)
+        exact = working.exact.terms if working.exact else {}
+        return self._lines("2. What a next direction would come from", working.terms, exact)
+
+    def _update(self, number: int, last: Working) -> str:
+        """Or "" if the run goes on, since the next iteration then begins with it."""
+        if not last.update:
+            return ""
+        exact = last.exact.update if last.exact else {}
+        return self._lines(f"{number}. The update after the last step", last.update, exact)
 
     def _search(self, width: int) -> str:
         working = self._working
@@ -170,14 +202,13 @@ class Explanation:
         rows[0][:2] = str(number), quantity(attempt.t)
         return rows
 
-    def _arrival(self) -> str:
+    def _arrival(self, there: Working) -> str:
         def arrived(iterate: Working | None, there: Working | None) -> dict[str, Any]:
             if iterate is None or there is None:
                 return {}
             return {"t": iterate.step, "x + t d": there.x, "f there": Signed(there.fun)}
 
         working = self._working
-        there = self._next
         if not working.accepted:
             return self._lines("4. The step is rejected, so x stays", {"x": there.x}, {})
         shown = arrived(working, there)

@@ -32,6 +32,8 @@ def _fields(run: Record, steps: bool, explain: int | None) -> dict[str, Any]:
         fields["standard_errors"] = run.estimates.standard_errors
     if steps:
         fields["steps"] = StepTable(run).rows
+    if run.notice:
+        fields["notice"] = run.notice
     if explain is not None:
         lacking = lacks_iteration(run, explain)
         fields["explanation"] = None if lacking else Explanation(run, explain).text()

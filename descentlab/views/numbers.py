@@ -13,7 +13,7 @@ from ..wording import fixed
 
 _MAX_COORDINATES = 12
 _MAX_MATRIX_SIZE = 6
-_LONGEST_FRACTION = 9_999
+_LONGEST_FRACTION = 99_999
 _SMALL_UNIT = 1e-2  # A variable that starts below this would lose its digits to fixed decimals.
 
 
@@ -41,8 +41,9 @@ def quantity(value: Any, digits: int = 6) -> str:
         return f"{array:z.{digits}g}"
     if array.ndim == 1:
         return _bracketed([f"{entry:z.{digits}g}" for entry in array])
-    if len(array) > _MAX_MATRIX_SIZE:
-        return f"({len(array)} x {len(array)} matrix)"
+    rows, columns = array.shape
+    if rows > _MAX_COORDINATES or columns > _MAX_MATRIX_SIZE:
+        return f"({rows} x {columns} matrix)"
     return _aligned([[f"{entry:z.{digits}g}" for entry in row] for row in array])
 
 
@@ -50,6 +51,8 @@ def fractions(exact: Any, rounded: Any) -> str:
     """As fractions, or "" if they are long or say no more than six digits of `rounded` do."""
     entries = np.ravel(exact).tolist()
     if exact is None or not all(isinstance(v, Fraction | int) for v in entries):
+        return ""
+    if np.ndim(exact) == 2 and len(exact) > _MAX_COORDINATES:
         return ""
     short = all(max(abs(v.numerator), v.denominator) <= _LONGEST_FRACTION for v in entries)
     if not short or [Fraction(f"{v:.6g}") for v in np.ravel(rounded).tolist()] == entries:

@@ -71,6 +71,8 @@ def worked_steps(records: Sequence[Record], k: int) -> PlotFiles:
         for run in runs:
             if k < run.result.nit:
                 method = run.method.lower().replace(", ", "-")
+                if "[" in method:  # A matrix tells this run from the others.
+                    method = safe_stem(method)
                 name = f"{_stem(run)}-{method}-iteration-{k}.png"
                 title = f"{problem_title(run)}: {run.method}, iteration {k}"
                 files[name] = partial(png, "worked_step", run.problem, run.working[k], title)

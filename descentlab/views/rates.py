@@ -5,13 +5,14 @@ import math
 import numpy as np
 
 from ..core.record import Record
-from ..core.vocabulary import EPS
+from ..core.vocabulary import EPS, Array
 
 _FEWEST_STEPS = 4
 _MOST_STEPS = 10
 _CLEAR_OF_ROUNDING = 1e3 * EPS  # Of ‖x‖.
 _STEADY = 0.05  # How much the logarithm of a steady ratio may vary, as a share of itself.
 _SUPERLINEAR = 1.2  # An order below this is not told apart from 1.
+_REPEATED = 0.25  # Two orders that differ by less than this share agree.
 _WHOLE = 0.15  # An order this near a whole number is taken for it.
 
 
@@ -30,7 +31,7 @@ def rate_of_convergence(run: Record) -> str:
         ratio = math.exp(over_two[-1])
         return f"{lead} order 1 (linear), with the ratio s(k+1)/s(k) = {_below_one(ratio)}."
     falls = np.diff(logs)[-3:]
-    if 0 > falls[0] > falls[1] and (order := falls[2] / falls[1]) > _SUPERLINEAR:
+    if order := _superlinear_order(falls, run.result.success):
         power = round(order) if abs(order - round(order)) < _WHOLE else round(order, 1)
         ratio = float(np.exp(logs[-1] - power * logs[-2]))
         name = "quadratic" if power == 2 else "superlinear"
@@ -39,6 +40,15 @@ def rate_of_convergence(run: Record) -> str:
         return ""
     average = f"over the last {len(logs)}, s(k+1)/s(k) averages {_below_one(math.exp(mean))}"
     return f"{lead} no steady order; {average}."
+
+
+def _superlinear_order(falls: Array, has_converged: bool) -> float | None:
+    """On its way to a steady ratio a run speeds up too, so one that is cut short must repeat it."""
+    if not 0 > falls[0] > falls[1]:
+        return None
+    earlier, order = falls[1:] / falls[:-1]
+    is_settled = has_converged or abs(earlier - order) <= _REPEATED * order
+    return float(order) if order > _SUPERLINEAR and is_settled else None
 
 
 def earned_decimals(run: Record, tol: float | None) -> int:

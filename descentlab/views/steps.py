@@ -14,6 +14,7 @@ from .rates import rate_of_convergence
 _MAX_ROWS = 200  # Of more, only so many at each end are shown:
 _HEAD, _TAIL = 50, 5
 _HEADERS = {"fun": "f", "grad": "g", "grad_norm": "||g||", "direction": "d", "step": "t"}
+_HEADERS |= {"JtJ": "J'J", "Jtr": "J'r"}
 
 
 class StepTable:
@@ -60,8 +61,11 @@ class StepTable:
             names.append("note")
         cells = [self._cells(row, names) if row else ["..."] * len(names) for row in rows]
         text = table(title, [_HEADERS.get(name, name) for name in names], cells, width)
-        rate = rate_of_convergence(self._run)
-        return f"{text}\n{paragraph(rate, width)}" if rate else text
+        remark = worded(self._run.working[0].remark, self._run.problem.maximise)
+        sentences = [remark, rate_of_convergence(self._run), self._run.notice]
+        return "\n".join(
+            [text, *(paragraph(sentence, width) for sentence in sentences if sentence)]
+        )
 
     def _note(self, k: int) -> str:
         if k >= len(self.result.trace.events):  # The last iterate has no step.

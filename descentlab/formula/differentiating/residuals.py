@@ -14,11 +14,12 @@ from .over_rows import Quantities, Total
 
 
 class ResidualCalculus:
-    """Those that are written out come first, and then the rows of each folded sum."""
+    """They come in the order of the formula, with a folded sum's rows at its place."""
 
     def __init__(self, residuals: Sequence[Residual], variables: tuple[str, ...]) -> None:
         self._quantities = quantities = Quantities(variables)
-        lifted = [(quantities.lifted(tree), count) for tree, count, _ in residuals]
+        lifted = [(quantities.lifted(part.tree), part.rows) for part in residuals]
+        self._is_folded = [bool(count) for _, count in lifted]
         self._folded = [Total(tree, count, quantities.names) for tree, count in lifted if count]
         symbols = list(map(sympy.Symbol, quantities.names))
         written = [symbolic.build(tree) for tree, count in lifted if not count]
@@ -37,7 +38,7 @@ class ResidualCalculus:
         quantities = self._quantities.at(x).quantities
         with np.errstate(all="ignore"):
             rows = [total.terms(total.values_at(quantities)) for total in self._folded]
-        return np.concatenate([self._values_at(quantities), *rows])
+        return self._in_order(np.array(self._values_at(quantities), float), rows)
 
     def jacobian(self, x: ArrayLike) -> Array:
         point = self._quantities.at(x)
@@ -46,4 +47,11 @@ class ResidualCalculus:
         with np.errstate(all="ignore"):
             size = quantities.size
             rows = [total.jacobian(total.values_at(quantities), size) for total in self._folded]
-            return np.asarray(np.concatenate([written, *rows]) @ self._quantities.jacobian(point))
+            return np.asarray(self._in_order(written, rows) @ self._quantities.jacobian(point))
+
+    def _in_order(self, written: Array, folded: Sequence[Array]) -> Array:
+        if not folded:
+            return written
+        single, several = iter(written[:, None]), iter(folded)
+        parts = [next(several if is_folded else single) for is_folded in self._is_folded]
+        return np.concatenate(parts)

@@ -62,6 +62,8 @@ STYLES = {
     "qn-sr1": Style("#EE3377", "^", _DOT),
     "qn-dfp": Style("#6699CC", "v", _DASH),
     "qn-bfgs": Style("#225522", ">", "-"),
+    "qn-lbfgs": Style("#0099BB", "<", _BOTH),
+    "trust-cauchy": Style("#DD6699", "8", _DOT),
     "trust-dogleg": Style("#663333", "h", "-"),
     "trust-steihaug": Style("#BB8800", "X", _DASH),
     "trust-region": Style("#7744CC", "*", "-"),
@@ -74,6 +76,8 @@ STYLES = {
     "lbfgs": Style("#44AA99", "s", _DASH),
     "cg": Style("#DDAA33", "P", _BOTH),
     "newton": Style("#BB5566", "D", "-"),
+    "gauss-newton": Style("#B84A00", "^", "-"),
+    "marquardt": Style("#3355AA", "v", _BOTH),
     "least-squares": Style("#22AA55", "*", _DASH),
 }
 STYLES |= {condition: STYLES[name] for name, condition in COURSE_NAMES.items()}
