@@ -94,7 +94,8 @@ def add_fractions(problem: Problem, method: Method, working: Sequence[Working]) 
     if not (_is_textbook(method) and (functions := problem.exact())):
         return
     objective = _ExactObjective(functions, problem)
-    with suppress(ArithmeticError, TypeError, ValueError, Stop):  # NumPy refuses most fractions.
+    # NumPy refuses most fractions.
+    with suppress(ArithmeticError, TypeError, ValueError, Stop), np.errstate(all="ignore"):
         setting = Setting(objective, _with_exact_constants(method.direction))
         x, before = _rational(working[0].x), None
         for rounded in working[:_MAX_STEPS]:
