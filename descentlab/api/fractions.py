@@ -77,7 +77,9 @@ def _with_exact_constants(rule: Any) -> Any:
     constants = (
         {f.name: getattr(rule, f.name) for f in fields(rule)} if hasattr(rule, "check") else {}
     )
-    exact = {name: _exact(value) for name, value in constants.items() if isinstance(value, float)}
+    exact = {
+        name: _exact(value) for name, value in constants.items() if type(value) in (int, float)
+    }
     return replace(rule, **exact) if exact else rule
 
 

@@ -131,7 +131,8 @@ def fit(
             f"{caller.name} holds J as a dense matrix, and stops at {MAX_DENSE_SIZE:,} variables; "
             "give minimize the sum of squares, with method='lbfgs'"
         )
-    objective = SumOfSquares(squares, None, budget or math.inf)
+    may_search = not method.traits.whole_step
+    objective = SumOfSquares(squares, None, budget or math.inf, may_search=may_search)
     examination = (FitStopping if method.traits.tuned else TextbookStopping)(objective)
     stopping: Stopping = examination
     if (tol := options.get("tol")) is not None:

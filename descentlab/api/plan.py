@@ -117,7 +117,9 @@ class Plan:
         stopping: Stopping
         if traits.needs_residuals:
             squares = _squares(problem or Problem(fun), self.method.name)
-            objective = fitted = SumOfSquares(squares, hess if is_given(hess) else None, budget)
+            hess = hess if is_given(hess) else None
+            fitted = SumOfSquares(squares, hess, budget, may_search=not traits.whole_step)
+            objective = fitted
             stopping = FitStopping(fitted)
         else:
             objective = wrap(

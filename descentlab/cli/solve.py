@@ -38,12 +38,12 @@ EXAMPLES = (
     'solve "x^4 - 4xy + y^4" --x0 1,2 --x0 -1,0 --method damped',
     'solve "sum((y - a e^(b t))^2)" --let t=0,1,2,3 --let y=2,1.1,0.7,0.3 --x0 1,0 '
     "--method least-squares",
+    'solve "(x^2 - y)^2 + (x - 1)^2" --x0 2,1 --method gauss-newton --explain 0',
     'solve "max 4x - x^2" --x0 0',
     'solve "f(v, u) = (u - 1)^2 + cosh v" --x0 "[2 3]" --json',
 )
 
 _MAX_SHOWN_VARIABLES = 6
-_MAX_SHOWN_RESIDUALS = 12
 
 
 def add_arguments(parser: arguments.Parser) -> None:
@@ -139,10 +139,10 @@ def _derivation(formula: Formula, width: int) -> str:
 
 
 def _residuals(formula: Formula, width: int) -> str:
-    texts = formula.residuals_as_text(_MAX_SHOWN_RESIDUALS)
+    texts = formula.residuals_as_text()
     total = times(formula.squares().weight, "||r||^2")
     title = f"Residuals, with f = -{total}" if formula.maximise else f"Residuals, with f = {total}"
     if texts is None:
-        return f"{title}: too many to print"
+        return f"{title}: too long to print"
     lines = [f"{title}:", *(f"  r{k} = {text}" for k, text in enumerate(texts, 1))]
     return "\n".join(paragraph(line, width, " " * 6) for line in lines)

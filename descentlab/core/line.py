@@ -9,7 +9,7 @@ from .iterate import Iterate
 from .vocabulary import EPS, SHORTEST_STEP, Array, norm
 from .working import Inequality, Test, Working
 
-_KEPT_GRADIENTS = 4  # Searches accept a recent trial; this bounds memory.
+KEPT_GRADIENTS = 4  # Searches accept a recent trial; this bounds memory.
 
 
 class Condition(Protocol):
@@ -67,7 +67,7 @@ class Line:
         """The point x + t·d and the gradient there."""
         visit = self._visits.get(t)
         if visit is None:
-            if len(self._visits) == _KEPT_GRADIENTS:
+            if len(self._visits) == KEPT_GRADIENTS:
                 del self._visits[next(iter(self._visits))]
             x = self.point(t)
             visit = self._visits[t] = x, self._objective.trial_gradient(x, self.tried.get(t))

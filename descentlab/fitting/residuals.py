@@ -1,11 +1,13 @@
 """The user's residuals as an objective: counted, checked, and linearised for each gradient."""
 
 import math
+from collections import deque
 from typing import Any
 
 import numpy as np
 
 from ..core.domain import as_real
+from ..core.line import KEPT_GRADIENTS
 from ..core.objective import Linearised
 from ..core.problem import Squares
 from ..core.vocabulary import EPS, Array, real_array
@@ -24,13 +26,14 @@ _ROOT = 1e3 * EPS  # Of the terms of r.
 class SumOfSquares(CompletedObjective):
     """f = weight·‖r‖², where `fun` gives r and `jac`, if there is one, its Jacobian.
 
-    `linear` is the model at the last iterate. Every call of `fun` counts in `nfev`.
+    `linear` is the model at the last iterate. Every call of `fun` counts in `nfev`. If
+    the method `may_search`, the last few models are kept, since it may go back to an earlier trial.
     """
 
     differences: Differences
     linear: Linear
 
-    def __init__(self, squares: Squares, hess: Any, budget: float) -> None:
+    def __init__(self, squares: Squares, hess: Any, budget: float, *, may_search: bool) -> None:
         super().__init__(squares.residuals, squares.jacobian, hess, None, budget)
         self.weight = squares.weight
         self.gradient_given = squares.jacobian is not None
@@ -41,6 +44,7 @@ class SumOfSquares(CompletedObjective):
         self.survey: Survey | None = None  # The last, which may be of an earlier point.
         self.kept: Point | None = None  # The point that the run is at, or is about to take.
         self._lowest: Point | None = None
+        self._recent: deque[Linear] = deque(maxlen=KEPT_GRADIENTS if may_search else 1)
 
     @property
     def is_spent(self) -> bool:
@@ -104,8 +108,9 @@ class SumOfSquares(CompletedObjective):
 
     def linearise_at(self, x: Array) -> Array:
         """The gradient, from the J at hand if that belongs to x."""
-        if self.is_linearised and is_all(self.linear.point.x == x):
-            return self.adopt(self.linear)
+        for linear in reversed(self._recent):
+            if is_all(linear.point.x == x):
+                return self.adopt(linear)
         self.surveys = False
         return self.gradient(x)
 
@@ -127,6 +132,8 @@ class SumOfSquares(CompletedObjective):
         """Make this the model at the iterate, and give its gradient."""
         if not self.is_linearised:
             self.differences.size_zeros(linear)
+        if not self._recent or self._recent[-1] is not linear:
+            self._recent.append(linear)
         self.linear, self.is_linearised = linear, True
         return 2 * self.weight * linear.slopes
 

@@ -66,6 +66,9 @@ __all__ = [
     "read_vector",
 ]
 
+_MAX_SHOWN_RESIDUALS = 12
+_LONGEST_RESIDUAL = 200  # Characters.
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Formula(Problem):
@@ -88,12 +91,13 @@ class Formula(Problem):
     def _written_squares(self) -> WrittenSquares:
         return as_squares(self.reading.tree, self.maximise)
 
-    def residuals_as_text(self, most: int) -> list[str] | None:
-        """None if there are more than `most`. Raises `NoSumOfSquares`."""
+    def residuals_as_text(self) -> list[str] | None:
+        """None if they are too long to read. Raises `NoSumOfSquares`."""
         residuals = self._written_squares().residuals
-        if len(residuals) > most or has_totals(self.reading.tree):
+        if len(residuals) > _MAX_SHOWN_RESIDUALS or has_totals(self.reading.tree):
             return None
-        return list(map(as_text, residuals))
+        texts = list(map(as_text, residuals))
+        return texts if max(map(len, texts)) <= _LONGEST_RESIDUAL else None
 
     def squares(self) -> Squares:
         written = self._written_squares()
