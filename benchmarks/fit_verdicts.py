@@ -23,7 +23,8 @@ FALSE = ("false success", "false confirmed", "false error", "false failure", "fa
 FAULTS = (*FALSE, "no errors", "unsolved", "too long")
 AT_LEAST = 1e-7  # A cost within this share of the least, or within the noise, is at a minimum.
 ABOUT = 30  # "Within about d" is false beyond this many times d.
-FLUNG = 1e6  # A failure this far out is taken as right: mpmath could need hours for e^(e^z).
+# A textbook method's failure this far out is not judged: mpmath could need hours for e^(e^z).
+FLUNG = 1e6
 LONGEST = 600  # Calls for each variable.
 
 
@@ -106,7 +107,8 @@ def trial(family: Family, seed: int, method: str | None = None) -> Outcome:
     """Every third seed gives `jac`."""
     case = draw_case(family, np.random.default_rng([seed, *family.__name__.encode()]))
     fit = least_squares(case.fun, case.x0, None if seed % 3 else case.jac, method=method)
-    is_flung_away = not fit.success and np.abs(case.natural(fit.x)).max() > FLUNG
+    is_textbook_failure = method is not None and not fit.success
+    is_flung_away = is_textbook_failure and np.abs(case.natural(fit.x)).max() > FLUNG
     exact = Exact(np.nan, np.nan, None, np.inf) if is_flung_away else _exact(case, fit.x)
     arrived = _is_at_minimum(case, exact)
     true, given = _true_errors(case, fit.x, exact.cost) if arrived else None, fit.standard_errors
