@@ -40,7 +40,8 @@ class GaussNewton(Rule):
 @dataclass
 class Damping:
     mu: Any = None
-    diagonal: Any = None  # What the last step added to JᵀJ.
+    model: Any = None  # That of the last direction,
+    diagonal: Any = None  # and what was added to its JᵀJ.
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,7 @@ class Marquardt(GaussNewton):
         model = _shown_model(here, f"({matrix}) d = -J'r")
         damping = self._damping(here)
         scales = model.normal.diagonal() if self.scaled else np.ones(here.x.size, int)
+        damping.model = model
         damping.diagonal = damping.mu * scales
         if here.working:
             damped = model.normal + np.diag(damping.diagonal)
@@ -96,9 +98,10 @@ class GainRatio(RatioRule):
         require_from("eta", self.eta, 0, 1)
 
     def prediction(self, here: Iterate, d: Array) -> tuple[str, Any]:
-        model = here.linearised
+        damping = here.state(Damping)
+        model = damping.model
         # The same as the formula, by the equation for d, but with no digits lost in a difference.
-        gain = d @ (here.state(Damping).diagonal * d) - d @ model.slopes
+        gain = d @ (damping.diagonal * d) - d @ model.slopes
         formula = f"{times(model.weight, '||r||^2')} - {times(model.weight, '||r + J d||^2')}"
         return formula, model.weight * gain
 
